@@ -41,6 +41,7 @@
 //! ```
 
 mod panics;
+mod programs;
 mod report;
 mod rng;
 mod run;
@@ -49,6 +50,7 @@ mod shrink;
 mod subject;
 mod tally;
 
+pub use programs::Programs;
 pub use report::{Coverage, Failure, MergeError, Report, Stop};
 pub use rng::Rng;
 pub use run::{Campaign, Cancel, Progress};

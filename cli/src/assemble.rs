@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use zarf_evidence::RuleSet;
+use zarf_evidence::{RuleSet, Verdict};
 use zarf_isa::disassemble;
 
 use crate::console::Console;
 use crate::files;
 use crate::program::Subject;
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  zarf asm examples/sort.zarf -o sort.zbin")]

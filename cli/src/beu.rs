@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use zarf_evidence::{Diagnostic, Named};
+use zarf_evidence::{Diagnostic, Named, Verdict};
 use zarf_hardware::{Bypass, Capacity};
 use zarf_netlist::{Netlist, to_aiger, to_aiger_ascii, to_btor2, to_verilog};
 
 use crate::choice::find;
 use crate::files;
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "\

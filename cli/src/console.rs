@@ -6,12 +6,11 @@ use std::ops::ControlFlow;
 use std::process::ExitCode;
 
 use serde::Serialize;
-use zarf_evidence::{Diagnostic, Sources};
+use zarf_evidence::{Diagnostic, Sources, Status, Verdict};
 
 use crate::explore::Explorer;
 use crate::render;
 use crate::report::Report;
-use crate::verdict::{Status, Verdict};
 
 /// Where a command prints, and the files that its diagnostics point into.
 pub(crate) struct Console {

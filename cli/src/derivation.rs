@@ -6,13 +6,12 @@
 use serde::Serialize;
 use zarf_checker::Options;
 use zarf_checker::rules::{self, Judgement};
-use zarf_evidence::Sources;
+use zarf_evidence::{Sources, Verdict};
 
 use crate::console::Console;
 use crate::latex::Document;
 use crate::program::Subject;
 use crate::report::{Answer, Report};
-use crate::verdict::Verdict;
 
 /// Branches inside more `case`s than this are indented no further.
 const DEEPEST: usize = 16;

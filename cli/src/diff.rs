@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use zarf_evidence::Verdict;
 use zarf_isa::{Agreement, Inputs};
 
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::program::{Engine, Ran, RuleFlags, RunFlags, Subject};
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 /// The fuel of each engine in a comparison, unless `--fuel` gives another.
 pub(crate) const DEFAULT_FUEL: u64 = 20_000_000;

@@ -19,7 +19,6 @@ mod report;
 mod rules;
 mod run;
 mod solving;
-mod verdict;
 mod verify;
 
 use std::process::ExitCode;

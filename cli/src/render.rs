@@ -4,9 +4,7 @@ use std::io::IsTerminal;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde::Serialize;
-use zarf_evidence::{Diagnostic, Sources, Span};
-
-use crate::verdict::Verdict;
+use zarf_evidence::{Diagnostic, Sources, Span, Verdict};
 
 #[derive(Serialize)]
 pub(crate) struct JsonDiagnostic {

@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use serde::Serialize;
-use zarf_evidence::Diagnostic;
-
-use crate::verdict::Verdict;
+use zarf_evidence::{Diagnostic, Verdict};
 
 /// A command's report. `Err` is one that ended it early, so that `?` can pass it up.
 pub(crate) type Answer = Result<Report, Report>;

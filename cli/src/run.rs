@@ -3,13 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use zarf_evidence::Step;
+use zarf_evidence::{Step, Verdict};
 use zarf_isa::Inputs;
 
 use crate::console::Console;
 use crate::program::{Engine, Ran, RuleFlags, RunFlags, Subject};
 use crate::report::{Answer, Report};
-use crate::verdict::Verdict;
 
 pub(crate) const RUN_EXAMPLES: &str = "\
 Examples:

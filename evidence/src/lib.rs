@@ -14,16 +14,22 @@
 //! assert_eq!(error.help(), Some("did you mean `second`?"));
 //! ```
 
+mod calculus;
 mod diagnostic;
 mod named;
+mod outcome;
 mod rule_set;
 mod source;
 mod suggest;
 mod trace;
+mod verdict;
 
+pub use calculus::{Calculus, Request, Watcher};
 pub use diagnostic::Diagnostic;
 pub use named::Named;
+pub use outcome::Outcome;
 pub use rule_set::{Flaw, Premise, RuleSet};
 pub use source::{FileId, Location, Sources, Span};
 pub use suggest::nearest;
 pub use trace::Step;
+pub use verdict::{Status, Verdict};

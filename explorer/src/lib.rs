@@ -24,6 +24,7 @@
 
 mod code;
 mod document;
+mod draw;
 mod figure;
 mod html;
 mod tree;
@@ -31,6 +32,7 @@ mod waves;
 
 pub use code::{Code, Mark, Place};
 pub use document::{Document, Panel, View};
+pub use draw::{Draw, Scene};
 pub use figure::{Cell, Figure, Frames, Record, Tone};
 pub use tree::Tree;
 pub use waves::{Signal, Source, Waves};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use zarf_checker::Options;
-use zarf_evidence::{Diagnostic, Sources};
+use zarf_evidence::{Diagnostic, Sources, Status, Verdict};
 use zarf_isa::Inputs;
 use zarf_netlist::Format;
 use zarf_proofs::integrity;
@@ -14,7 +14,6 @@ use crate::console::Console;
 use crate::files;
 use crate::program::{Checker, RuleFlags, RunFlags, Subject};
 use crate::report::{Answer, Report};
-use crate::verdict::{Status, Verdict};
 
 #[derive(clap::Args)]
 #[command(after_help = "\

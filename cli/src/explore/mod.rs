@@ -22,10 +22,11 @@ pub(crate) use command::{Arguments, explore};
 pub(crate) use finding::Finding;
 pub(crate) use replay::{Arguments as ReplayArguments, replay};
 
+use zarf_evidence::{Status, Verdict};
+
 use crate::console::Console;
 use crate::files;
 use crate::report::{Answer, Report};
-use crate::verdict::{Status, Verdict};
 
 // A command's own arguments, and those about what it finds. A doc comment would replace the command's help.
 #[derive(clap::Args)]

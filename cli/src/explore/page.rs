@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use zarf_checker::Options;
-use zarf_evidence::{Named, RuleSet, Sources};
+use zarf_evidence::{Named, RuleSet, Sources, Status, Verdict};
 use zarf_explorer::{Cell, Document, Tone, View};
 use zarf_fuzz::{Property, Specimen};
 use zarf_isa::Inputs;
@@ -16,7 +16,6 @@ use super::window::Frame;
 use crate::files;
 use crate::program::{Checker, Ran, RunFlags, Subject};
 use crate::report::Report;
-use crate::verdict::{Status, Verdict};
 
 /// A page that comes out larger is made again with smaller windows.
 const MOST_BYTES: usize = 9_000_000;

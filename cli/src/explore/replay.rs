@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use zarf_campaign::Campaign;
 use zarf_checker::Options;
 use zarf_checker::integrity::{Difference, Policy};
-use zarf_evidence::{RuleSet, Sources};
+use zarf_evidence::{RuleSet, Sources, Status, Verdict};
 use zarf_fuzz::{Fuzzer, Summary};
 use zarf_isa::{Direction, Inputs, Program, Run};
 
@@ -15,7 +15,6 @@ use super::{Finding, saved};
 use crate::console::Console;
 use crate::program::{Checker, Ran};
 use crate::report::{Answer, Report};
-use crate::verdict::{Status, Verdict};
 use crate::{diff, files};
 
 #[derive(clap::Args)]

@@ -2,7 +2,7 @@
 //! all of them, the commonest would hide the rest.
 
 use serde_json::json;
-use zarf_evidence::RuleSet;
+use zarf_evidence::{RuleSet, Verdict};
 use zarf_fuzz::Fuzzer;
 use zarf_isa::flaws;
 
@@ -12,7 +12,6 @@ use crate::console::Console;
 use crate::explore::Explorer;
 use crate::program::RuleFlags;
 use crate::report::Report;
-use crate::verdict::Verdict;
 
 pub(super) fn find_each(arguments: &Arguments, console: &mut Console) -> Report {
     let (campaign, cancel) = arguments.campaign();

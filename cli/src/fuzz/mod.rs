@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use zarf_campaign::{Campaign, Cancel, Shard, Subject};
-use zarf_evidence::RuleSet;
+use zarf_evidence::{RuleSet, Verdict};
 use zarf_fuzz::{Case, Fuzzer, Specimen, Summary};
 
 use crate::console::Console;
@@ -18,7 +18,6 @@ use crate::explore::Finding;
 use crate::files;
 use crate::program::{InputFlags, RuleFlags};
 use crate::report::{Answer, Report};
-use crate::verdict::Verdict;
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:

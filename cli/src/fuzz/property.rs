@@ -6,7 +6,7 @@ use indicatif::HumanCount;
 use serde_json::json;
 use zarf_campaign::shrink;
 use zarf_checker::{Options, rules};
-use zarf_evidence::{RuleSet, Sources};
+use zarf_evidence::{RuleSet, Sources, Verdict};
 use zarf_fuzz::{Argument, Outcomes, UserProperty};
 use zarf_isa::{Ending, Inputs, Program, Value};
 use zarf_semantics::big;
@@ -17,7 +17,6 @@ use crate::console::Console;
 use crate::files;
 use crate::program::{Checker, InputFlags, Subject};
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[group(id = "own_property")]

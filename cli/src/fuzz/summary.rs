@@ -5,10 +5,10 @@ use std::time::Duration;
 use indicatif::HumanCount;
 use serde_json::{Map, Value, json};
 use zarf_campaign::{Coverage, Shard, Stop};
+use zarf_evidence::Verdict;
 use zarf_fuzz::Summary;
 
 use crate::report::{Report, counted};
-use crate::verdict::Verdict;
 
 pub(super) type Found = zarf_campaign::Report;
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use zarf_checker::integrity::Policy;
-use zarf_evidence::{Diagnostic, RuleSet, Sources, nearest};
+use zarf_evidence::{Diagnostic, RuleSet, Sources, Verdict, nearest};
 use zarf_isa::{FunctionId, Program};
 use zarf_proofs::integrity::{self, Analysis, Argument, Error, Obstacle, Options};
 
@@ -16,7 +16,6 @@ use crate::explore::Finding;
 use crate::program::{Checker, RuleFlags, Subject};
 use crate::report::{Answer, Report, counted};
 use crate::solving::SolveFlags;
-use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -85,7 +84,7 @@ pub(crate) fn integrity(arguments: Arguments, console: &mut Console) -> Answer {
     }
     report =
         evidence(report, &analysis, &program, &arguments.file, &console.sources).summary(summary);
-    if verdict.status() == crate::verdict::Status::Holds {
+    if verdict.status() == zarf_evidence::Status::Holds {
         report = report.line(
             "this covers strict runs; untrusted input may still delay or stop trusted output",
         );
@@ -111,7 +110,7 @@ pub(crate) fn stage(
     Ok(Some(match integrity::analyse(&program, &options) {
         Ok(analysis) => {
             let (verdict, summary) = conclusion(&analysis, &program);
-            if verdict.status() != crate::verdict::Status::Holds {
+            if verdict.status() != zarf_evidence::Status::Holds {
                 explorer.found(|| Finding::leak(file, Vec::new(), &flags.endorse, &analysis));
             }
             (summary, evidence(Report::new(verdict), &analysis, &program, file, sources))

@@ -1,13 +1,12 @@
 //! The three checkers behind one face.
 
 use zarf_checker::{Options, Refusal, rules, stream};
-use zarf_evidence::{Diagnostic, Named};
+use zarf_evidence::{Diagnostic, Named, Verdict};
 use zarf_hardware::{Bench, Capacity, Reason, Verdict as Hardware};
 use zarf_isa::{Binary, Program};
 
 use super::Subject;
 use crate::report::{Report, counted};
-use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Checker {

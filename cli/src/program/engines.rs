@@ -3,14 +3,13 @@
 use std::ops::ControlFlow;
 
 use zarf_checker::Options as Checking;
-use zarf_evidence::{Diagnostic, Span, Step};
+use zarf_evidence::{Diagnostic, Span, Step, Verdict};
 use zarf_isa::{End, Ending, Inputs, Program, Run, Site};
 use zarf_machine::strict;
 use zarf_semantics::{big, small};
 
 use super::{Checker, RunFlags, Subject};
 use crate::report::{Report, counted};
-use crate::verdict::Verdict;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "lowercase")]

@@ -4,12 +4,11 @@ use std::cell::OnceCell;
 use std::path::Path;
 
 use zarf_checker::{Options, Refusal, stream};
-use zarf_evidence::{Diagnostic, RuleSet, Sources, Span};
+use zarf_evidence::{Diagnostic, RuleSet, Sources, Span, Verdict};
 use zarf_isa::{Binary, LoadError, Program, SourceMap, assemble_mapped, disassemble};
 
 use crate::files;
 use crate::report::Report;
-use crate::verdict::Verdict;
 
 pub(crate) struct Subject {
     pub(crate) rules: RuleSet,

@@ -1,5 +1,6 @@
 //! `zarf prove` on the Binary Exclusion Unit.
 
+use zarf_evidence::Verdict;
 use zarf_hardware::{Bypass, Capacity};
 use zarf_netlist::Netlist;
 use zarf_proofs::beu::Claim;
@@ -11,7 +12,6 @@ use super::properties::{self, Property};
 use super::search::Search;
 use crate::console::Console;
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
     let planted = arguments.plant.as_deref().map(crate::beu::bypass).transpose()?;

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use serde_json::json;
-use zarf_evidence::{Diagnostic, Sources};
+use zarf_evidence::{Diagnostic, Sources, Verdict};
 use zarf_netlist::{Format, read_design};
 use zarf_proofs::claims::{self, Finding, Goal, Problem};
 
@@ -13,7 +13,6 @@ use super::search::Search;
 use crate::console::Console;
 use crate::render;
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
     let mut spec = arguments.spec(&mut console.sources)?;

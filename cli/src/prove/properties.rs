@@ -1,7 +1,7 @@
 //! The report of some properties: a line for each, with its trace or its cause.
 
 use serde_json::{Map, Value, json};
-use zarf_evidence::Diagnostic;
+use zarf_evidence::{Diagnostic, Verdict};
 use zarf_netlist::{Netlist, NodeId};
 use zarf_proofs::claims::{self, Reachable, Table};
 use zarf_smt::{Counterexample, Engine, Reason, Unknown};
@@ -9,7 +9,6 @@ use zarf_smt::{Counterexample, Engine, Reason, Unknown};
 use super::table;
 use crate::explore::Refutation;
 use crate::report::{Answer, Report, counted};
-use crate::verdict::Verdict;
 
 /// Only this many traces are shown as text.
 const MAX_TABLES: usize = 3;

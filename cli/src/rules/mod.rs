@@ -3,11 +3,11 @@
 mod figures;
 
 use serde_json::{Value, json};
+use zarf_evidence::Verdict;
 use zarf_isa::flaws;
 
 use crate::latex::Document;
 use crate::report::Report;
-use crate::verdict::Verdict;
 use figures::{Figure, INTEGRITY, TYPING};
 
 const FLAWS: &str = "Flaws of the printed figures";

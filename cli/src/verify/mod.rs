@@ -5,14 +5,13 @@ pub(crate) mod seeded;
 use std::path::PathBuf;
 
 use zarf_checker::Options;
-use zarf_evidence::{Diagnostic, RuleSet};
+use zarf_evidence::{Diagnostic, RuleSet, Status, Verdict};
 use zarf_isa::Inputs;
 
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::program::{Checker, Ran, RunFlags, Subject};
 use crate::report::{Answer, Report, counted};
-use crate::verdict::{Status, Verdict};
 use crate::{diff, integrity};
 
 #[derive(clap::Args)]

@@ -1,0 +1,1 @@
+//! FunTAL: a functional language mixed with typed assembly.

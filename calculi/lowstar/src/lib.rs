@@ -1,0 +1,1 @@
+//! Low* compiled to WebAssembly, with secrets kept constant-time.

@@ -1,0 +1,1 @@
+//! Ribbit: custom memory layouts for data types, compiled and validated.
