@@ -2,6 +2,7 @@
 
 mod assemble;
 mod beu;
+mod calculus;
 mod check;
 mod choice;
 mod console;
@@ -11,6 +12,7 @@ mod explore;
 mod files;
 mod fuzz;
 mod integrity;
+mod languages;
 mod latex;
 mod program;
 mod prove;
@@ -46,9 +48,9 @@ Exit status:
 /// A formal-methods workbench for the Zarf functional ISA, its type system and the hardware that enforces it.
 #[derive(Parser)]
 #[command(name = "zarf", version, after_help = EXAMPLES)]
-struct Arguments {
+struct Arguments<C: Subcommand> {
     #[command(subcommand)]
-    command: Command,
+    command: C,
     /// Print one JSON object on standard output, errors included
     #[arg(long, global = true, display_order = 900)]
     json: bool,
@@ -83,6 +85,8 @@ enum Command {
     Asm(assemble::AsmArguments),
     /// Print a binary as source that assembles again
     Disasm(assemble::DisasmArguments),
+    /// Compile a Ribbit program to C, or a Low* program to WebAssembly
+    Compile(calculus::CompileArguments),
     /// Prove that a netlist, or the BEU, cannot be bypassed
     Prove(Box<Explorable<prove::Arguments>>),
     /// Write the Binary Exclusion Unit as Verilog, BTOR2 or AIGER
@@ -99,11 +103,12 @@ impl Command {
             Command::Diff(arguments) => arguments.answer(console, diff::diff),
             Command::Integrity(arguments) => arguments.answer(console, integrity::integrity),
             Command::Fuzz(arguments) => arguments.answer(console, fuzz::fuzz),
-            Command::Rules(arguments) => Ok(rules::rules(&arguments)),
+            Command::Rules(arguments) => rules::rules(&arguments),
             Command::Explore(arguments) => explore::explore(arguments, console),
             Command::Replay(arguments) => explore::replay(arguments, console),
             Command::Asm(arguments) => assemble::asm(arguments, console),
             Command::Disasm(arguments) => assemble::disasm(arguments, console),
+            Command::Compile(arguments) => calculus::compile(arguments, console),
             Command::Prove(arguments) => arguments.answer(console, prove::prove),
             Command::Beu(arguments) => beu::beu(arguments),
         }
@@ -111,6 +116,14 @@ impl Command {
 }
 
 fn main() -> ExitCode {
+    if calculus::is_meant(std::env::args_os().skip(1)) {
+        parse_and(calculus::Command::answer)
+    } else {
+        parse_and(Command::answer)
+    }
+}
+
+fn parse_and<C: Subcommand>(answer: impl FnOnce(C, &mut Console) -> Answer) -> ExitCode {
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(error) if error.use_stderr() && std::env::args_os().any(|word| word == "--json") => {
@@ -122,6 +135,6 @@ fn main() -> ExitCode {
         Err(error) => error.exit(),
     };
     let mut console = Console::new(arguments.json);
-    let (Ok(report) | Err(report)) = arguments.command.answer(&mut console);
+    let (Ok(report) | Err(report)) = answer(arguments.command, &mut console);
     console.finish(report)
 }

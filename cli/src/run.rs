@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use zarf_evidence::{Step, Verdict};
+use zarf_evidence::{Step, Verdict, Watcher};
 use zarf_isa::Inputs;
 
 use crate::console::Console;
@@ -45,30 +45,33 @@ pub(crate) struct Arguments {
 
 pub(crate) fn run(arguments: Arguments, console: &mut Console) -> Answer {
     let answer = prepare(&arguments, console).and_then(|(subject, inputs)| {
-        Ok(report(&arguments.engine.run(&subject, &inputs, &arguments.flags, None)?, console))
+        Ok(report(&arguments.engine.run(&subject, &inputs, &arguments.flags, None)?, console.json))
     });
     arguments.mark(answer)
 }
 
 pub(crate) fn trace(arguments: Arguments, console: &mut Console) -> Answer {
     let answer = prepare(&arguments, console).and_then(|(subject, inputs)| {
-        let mut number = 0;
-        let mut print = |Step { rule, depth, span, text, .. }| {
-            number += 1;
-            let at = console.sources.locate(span);
-            let file = at.map(|_| console.sources.name(span.file()).to_owned());
-            console.item(
-                "trace",
-                &Line { step: number, rule, depth, text, file, line: at.map(|at| at.line) },
-            )
-        };
-        let report = report(
-            &arguments.engine.run(&subject, &inputs, &arguments.flags, Some(&mut print))?,
-            console,
-        );
-        Ok(if number == 0 { report.field("trace", [0; 0]) } else { report })
+        let is_json = console.json;
+        traced(console, |watcher| {
+            let ran = arguments.engine.run(&subject, &inputs, &arguments.flags, Some(watcher))?;
+            Ok(report(&ran, is_json))
+        })
     });
     arguments.mark(answer)
+}
+
+/// Prints each step of a run as it is taken.
+pub(crate) fn traced(console: &mut Console, run: impl FnOnce(Watcher) -> Answer) -> Answer {
+    let mut number = 0;
+    let report = run(&mut |Step { rule, depth, span, text, .. }| {
+        number += 1;
+        let at = console.sources.locate(span);
+        let file = at.map(|_| console.sources.name(span.file()).to_owned());
+        let line = at.map(|at| at.line);
+        console.item("trace", &Line { step: number, rule, depth, text, file, line })
+    })?;
+    Ok(if number == 0 { report.field("trace", [0; 0]) } else { report })
 }
 
 impl Arguments {
@@ -99,11 +102,11 @@ fn prepare(arguments: &Arguments, console: &mut Console) -> Result<(Subject, Inp
     Ok((Subject::of(call.for_running, subject.rules), inputs))
 }
 
-fn report(ran: &Ran, console: &Console) -> Report {
+fn report(ran: &Ran, is_json: bool) -> Report {
     const WORDS_PER_LINE: usize = 12;
     let mut report = Report::new(ran.verdict());
     report.diagnostics.extend(ran.fault());
-    if console.json {
+    if is_json {
         return report.fields(ran.fields());
     }
     for writes in ran

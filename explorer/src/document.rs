@@ -97,6 +97,12 @@ impl View {
         self.notes.push(note.into());
     }
 
+    /// Says in its name what it is of, for a page that has the same view of two things.
+    #[must_use]
+    pub fn of(self, subject: &str) -> Self {
+        Self { name: format!("{}: {subject}", self.name), ..self }
+    }
+
     /// Adds a column, unless it has no panels. Columns share the width by their weights.
     #[must_use]
     pub fn column(mut self, weight: u32, panels: impl IntoIterator<Item = Panel>) -> Self {

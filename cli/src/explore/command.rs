@@ -1,6 +1,6 @@
 //! `zarf explore`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use zarf_checker::Options;
 use zarf_evidence::{Diagnostic, Sources, Status, Verdict};
@@ -69,8 +69,17 @@ pub(crate) fn explore(mut arguments: Arguments, console: &mut Console) -> Answer
         arguments.flags.fuel.get_or_insert(crate::diff::DEFAULT_FUEL);
         of_program(&arguments, inputs, &mut console.sources)?
     };
-    // The page gives today's verdict, which a saved file's may no longer be.
-    let today = replay::again(&finding, &mut console.sources)?;
+    show(finding, &output, arguments.around, &mut console.sources)
+}
+
+/// Writes a finding's page. It gives today's verdict, which a saved file's may no longer be.
+pub(crate) fn show(
+    finding: Finding,
+    output: &Path,
+    around: Option<u64>,
+    sources: &mut Sources,
+) -> Answer {
+    let today = replay::again(&finding, sources)?;
     let mut finding = finding.concluded(&today);
     if today.verdict == Verdict::Passed {
         match finding.case {
@@ -79,7 +88,7 @@ pub(crate) fn explore(mut arguments: Arguments, console: &mut Console) -> Answer
             _ => {}
         }
     }
-    let notes = page::write(&output, &finding, arguments.around)?;
+    let notes = page::write(output, &finding, around)?;
     let shows = if today.verdict.status() == Status::Fails {
         format!("{}: {}", finding.verdict, finding.summary)
     } else {

@@ -8,6 +8,7 @@ use zarf_isa::{Binary, Inputs};
 use zarf_proofs::integrity::{Analysis, Verdict as Integrity};
 
 use super::circuit::Circuit;
+use crate::calculus::Question;
 use crate::files;
 use crate::program::{Checker, RunFlags};
 use crate::report::Report;
@@ -35,6 +36,8 @@ pub(super) enum Case {
     Leak { program: Files, runs: Option<[Ports; 2]>, fuel: u64, endorse: Vec<String> },
     /// A netlist is simulated.
     Trace(Box<Circuit>),
+    /// A command is put to a program of another language.
+    Calculus(Box<Question>),
 }
 
 /// A program's file, the modules beside it that it uses, and the flags of the rules to judge it by.
@@ -95,6 +98,10 @@ impl Ports {
 impl Finding {
     pub(super) fn new(case: Case) -> Finding {
         Finding { verdict: String::new(), summary: String::new(), case }
+    }
+
+    pub(crate) fn calculus(question: Question) -> Finding {
+        Finding::new(Case::Calculus(Box::new(question)))
     }
 
     /// In this and the others, `rules` are flags as they are written, such as `--without occurs`.
@@ -166,7 +173,7 @@ impl Case {
             | Case::Run { program, .. }
             | Case::Fuzz { program, .. }
             | Case::Leak { program, .. } => Some(program),
-            Case::Trace(_) => None,
+            Case::Trace(_) | Case::Calculus(_) => None,
         }
     }
 }

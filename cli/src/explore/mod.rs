@@ -18,9 +18,10 @@ mod window;
 use std::path::{Path, PathBuf};
 
 pub(crate) use circuit::Refutation;
-pub(crate) use command::{Arguments, explore};
+pub(crate) use command::{Arguments, explore, show};
 pub(crate) use finding::Finding;
 pub(crate) use replay::{Arguments as ReplayArguments, replay};
+pub(crate) use views::diagnostics as diagnostics_view;
 
 use zarf_evidence::{Status, Verdict};
 

@@ -58,6 +58,7 @@ fn views_of(finding: &Finding, frame: &mut Frame) -> Result<(String, Vec<View>),
         Case::Trace(circuit) => {
             return Ok((circuit.title.clone(), vec![views::bypass(circuit, frame)?]));
         }
+        Case::Calculus(question) => return question.views(frame.around),
         Case::Check { program, .. }
         | Case::Run { program, .. }
         | Case::Fuzz { program, .. }

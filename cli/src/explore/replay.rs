@@ -12,6 +12,7 @@ use zarf_isa::{Direction, Inputs, Program, Run};
 use super::circuit::Circuit;
 use super::finding::{Case, Files, Limits};
 use super::{Finding, saved};
+use crate::calculus::File;
 use crate::console::Console;
 use crate::program::{Checker, Ran};
 use crate::report::{Answer, Report};
@@ -35,7 +36,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
     let mut finding = saved::parse(&arguments.file, &files::read(&arguments.file)?)?;
-    if let Some(other) = &arguments.on {
+    if let (Some(other), Case::Calculus(question)) = (&arguments.on, &mut finding.case) {
+        question.replace(File::read(other, &mut console.sources)?);
+    } else if let Some(other) = &arguments.on {
         let Some(program) = finding.case.files() else {
             return Err(Report::error(
                 "--on is for programs, and this file holds a netlist's trace",
@@ -69,6 +72,7 @@ pub(super) fn again(finding: &Finding, sources: &mut Sources) -> Answer {
             Ok(Report::new(Verdict::Unproven).summary("there are no runs to replay"))
         }
         Case::Trace(circuit) => trace(circuit),
+        Case::Calculus(question) => question.again(sources),
     };
     answer.or_else(|report| if report.verdict == Verdict::Error { Err(report) } else { Ok(report) })
 }

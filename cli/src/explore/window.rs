@@ -11,7 +11,7 @@ use crate::report::{Report, counted};
 pub(super) struct Frame {
     pub(super) reach: u64,
     /// It is in the unit of the first view, which takes it.
-    around: Option<u64>,
+    pub(super) around: Option<u64>,
     pub(super) notes: Vec<String>,
 }
 

@@ -16,7 +16,7 @@ use crate::report::{Report, counted};
 /// Shrinking is bounded by a count and not by time, so that it gives the same case on any machine.
 pub(super) const SHRINK_ATTEMPTS: usize = 50_000;
 /// A longer program is left to its file.
-const SHOWN_LINES: usize = 40;
+pub(super) const SHOWN_LINES: usize = 40;
 
 /// The campaign that found a failure.
 pub(super) struct Search<'a> {

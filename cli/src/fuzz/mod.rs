@@ -2,6 +2,7 @@
 
 mod counterexample;
 mod flaws;
+mod language;
 mod property;
 mod summary;
 
@@ -13,6 +14,7 @@ use zarf_campaign::{Campaign, Cancel, Shard, Subject};
 use zarf_evidence::{RuleSet, Verdict};
 use zarf_fuzz::{Case, Fuzzer, Specimen, Summary};
 
+use crate::calculus::Language;
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::files;
@@ -24,6 +26,7 @@ Examples:
   zarf fuzz --cases 200000
   zarf fuzz --time 60 --seed 7
   zarf fuzz --cases 1000000 --shard 2/8
+  zarf fuzz --lang funtal
   zarf fuzz laws.zarf --property reverse_twice
   zarf fuzz --rules printed
   zarf fuzz --rules printed:recursive-let
@@ -32,18 +35,16 @@ Examples:
 
 const DEFAULT_CASES: u64 = 10_000;
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Language {
-    Zarf,
-}
-
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("of_replay").args(["words", "idle"]).multiple(true).requires("given"))]
 #[command(group = clap::ArgGroup::new("given").args(["replay", "file"]))]
 pub(crate) struct Arguments {
     /// The language to test
-    #[arg(long, default_value = "zarf")]
-    lang: Language,
+    #[arg(long, default_value = "zarf", value_parser = Language::names())]
+    lang: String,
+    /// Put this fault into the implementation, to see it caught: `zarf rules --lang` lists them
+    #[arg(long, value_name = "FAULT")]
+    plant: Option<String>,
     /// How many cases the campaign has [default: 10000, or no end with --time]
     #[arg(long, value_name = "N")]
     cases: Option<u64>,
@@ -82,10 +83,15 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 }
 
 pub(crate) fn fuzz(arguments: Arguments, console: &mut Console) -> Answer {
-    let Language::Zarf = arguments.lang;
     let rules = arguments.rules.rule_set()?;
     if let Some(folder) = arguments.output.as_ref().filter(|folder| !folder.is_dir()) {
         return Err(Report::error(format!("there is no folder {}", folder.display())));
+    }
+    if arguments.lang != "zarf" {
+        return language::fuzz(&arguments, console);
+    }
+    if arguments.plant.is_some() {
+        return Err(Report::error("--plant needs a --lang other than zarf"));
     }
     match (&arguments.replay, arguments.property.chosen()) {
         (Some(path), _) => replay(&arguments, path, rules, console),

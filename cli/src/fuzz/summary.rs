@@ -33,8 +33,35 @@ pub(super) fn report(found: &Found, elapsed: Duration, is_mended: bool) -> Repor
     rows.fold(report, |report, (label, text)| report.line(format_args!("{label:<18}{text}")))
 }
 
+/// The same for a language other than Zarf, whose counters are shown under their own names.
+pub(super) fn of_language(found: &Found, elapsed: Duration) -> Report {
+    let mean = found.counter("instructions").map(|all| all as f64 / found.cases().max(1) as f64);
+    let report = fields_with(Report::new(verdict(found)), found, mean);
+    if found.cases() == 0 || found.failure().is_some() {
+        return report;
+    }
+    let counts = found.counters().map(|(name, count)| match mean {
+        Some(mean) if name == "instructions" => (name.to_owned(), format!("{mean:.1} a case")),
+        _ => (name.replace('_', " "), HumanCount(count).to_string()),
+    });
+    let rows = counts.chain([("rate".to_owned(), rate(found, elapsed))]);
+    let rows: Vec<_> = rows.chain(found.coverage().iter().map(coverage_row)).collect();
+    let width = rows.iter().map(|row| row.0.len() + 2).max().unwrap_or(0);
+    rows.iter()
+        .fold(report, |report, (label, text)| report.line(format_args!("{label:width$}{text}")))
+}
+
+fn rate(found: &Found, elapsed: Duration) -> String {
+    let seconds = elapsed.as_secs_f64();
+    let rate = HumanCount((found.cases() as f64 / seconds) as u64);
+    format!("{rate} cases a second, for {seconds:.1} s")
+}
+
 pub(super) fn fields(report: Report, found: &Found) -> Report {
-    let summary = Summary::of(found);
+    fields_with(report, found, Summary::of(found).mean_instructions)
+}
+
+fn fields_with(report: Report, found: &Found, mean_instructions: Option<f64>) -> Report {
     let coverage = found.coverage().iter().map(|set| {
         let (total, uncovered) = (set.members().len(), set.uncovered().collect::<Vec<_>>());
         let covered = total - uncovered.len();
@@ -52,7 +79,7 @@ pub(super) fn fields(report: Report, found: &Found) -> Report {
         .field("seed", found.seed())
         .field("shard", found.shard())
         .field("stopped", stopped)
-        .field("mean_instructions", summary.mean_instructions.unwrap_or(0.0))
+        .field("mean_instructions", mean_instructions.unwrap_or(0.0))
         .field("coverage", coverage.collect::<Map<String, Value>>())
         .field("counts", counts.collect::<Map<String, Value>>())
 }
@@ -76,7 +103,7 @@ pub(super) fn extent(found: &Found, has_end: bool) -> String {
 }
 
 fn figures(found: &Found, elapsed: Duration) -> Vec<(String, String)> {
-    let (summary, seconds) = (Summary::of(found), elapsed.as_secs_f64());
+    let summary = Summary::of(found);
     let count = |name: &str| found.counter(name).map(HumanCount).filter(|count| count.0 > 0);
     let changed = |name: &str| {
         let accepted = count(&format!("{name}_accepted")).unwrap_or(HumanCount(0));
@@ -85,7 +112,6 @@ fn figures(found: &Found, elapsed: Duration) -> Vec<(String, String)> {
     let cut_off = summary
         .cut_off
         .map(|share| format!(", of which {:.2}% run out of fuel or memory", share * 100.0));
-    let rate = HumanCount((found.cases() as f64 / seconds) as u64);
     let rows = [
         (
             "well-typed",
@@ -111,7 +137,7 @@ fn figures(found: &Found, elapsed: Duration) -> Vec<(String, String)> {
             "BEU cycles",
             summary.beu_cycles_per_instruction.map(|mean| format!("{mean:.1} an instruction")),
         ),
-        ("rate", Some(format!("{rate} cases a second, for {seconds:.1} s"))),
+        ("rate", Some(rate(found, elapsed))),
     ];
     rows.into_iter().filter_map(|(label, text)| Some((label.into(), text?))).collect()
 }

@@ -1,13 +1,15 @@
 //! `zarf rules`
 
 mod figures;
+mod language;
 
 use serde_json::{Value, json};
 use zarf_evidence::Verdict;
 use zarf_isa::flaws;
 
+use crate::calculus::Language;
 use crate::latex::Document;
-use crate::report::Report;
+use crate::report::{Answer, Report};
 use figures::{Figure, INTEGRITY, TYPING};
 
 const FLAWS: &str = "Flaws of the printed figures";
@@ -22,22 +24,28 @@ Examples:
   zarf fuzz --without exhaustive      what goes wrong without a premise
   zarf fuzz --rules printed           a counterexample for each flaw")]
 pub(crate) struct Arguments {
+    /// The language whose rules to list
+    #[arg(long, default_value = "zarf", value_parser = Language::names())]
+    lang: String,
     /// Print a complete LaTeX document
     #[arg(long)]
     latex: bool,
 }
 
-pub(crate) fn rules(arguments: &Arguments) -> Report {
+pub(crate) fn rules(arguments: &Arguments) -> Answer {
+    if arguments.lang != "zarf" {
+        return Ok(language::rules(Language::named(&arguments.lang)?, arguments.latex));
+    }
     let flaws = flaws::ALL.iter().map(|it| json!({ "name": it.name, "printed": it.printed }));
     let report = Report::new(Verdict::Written)
         .field("typing", as_json(&TYPING))
         .field("integrity", as_json(&INTEGRITY))
         .field("flaws", flaws.collect::<Value>());
     if !arguments.latex {
-        return Report { lines: text(), ..report };
+        return Ok(Report { lines: text(), ..report });
     }
     let document = latex();
-    report.field("latex", &document).line(document)
+    Ok(report.field("latex", &document).line(document))
 }
 
 fn as_json(figure: &Figure) -> Value {

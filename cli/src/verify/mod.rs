@@ -1,13 +1,15 @@
 //! `zarf verify`: every stage that applies to a program, a line each.
 
 pub(crate) mod seeded;
+mod stages;
 
 use std::path::PathBuf;
 
 use zarf_checker::Options;
-use zarf_evidence::{Diagnostic, RuleSet, Status, Verdict};
+use zarf_evidence::{RuleSet, Status, Verdict};
 use zarf_isa::Inputs;
 
+pub(crate) use self::stages::Stages;
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::program::{Checker, Ran, RunFlags, Subject};
@@ -35,52 +37,6 @@ pub(crate) struct Arguments {
     flags: RunFlags,
 }
 
-#[derive(serde::Serialize)]
-struct Stage {
-    name: &'static str,
-    verdict: Verdict,
-    detail: String,
-}
-
-/// The stages so far. Each is shown as it ends.
-struct Stages<'a> {
-    console: &'a mut Console,
-    done: Vec<Stage>,
-    diagnostics: Vec<Diagnostic>,
-}
-
-impl Stages<'_> {
-    fn add(&mut self, name: &'static str, verdict: Verdict, detail: String) {
-        self.console.say(format_args!("{name:<18}{verdict:<17}{detail}"));
-        self.done.push(Stage { name, verdict, detail });
-    }
-
-    fn names_with(&self, status: Status) -> Vec<&'static str> {
-        self.done
-            .iter()
-            .filter(|stage| stage.verdict.status() == status)
-            .map(|stage| stage.name)
-            .collect()
-    }
-
-    /// `verified` only if every stage holds.
-    fn report(self, caveat: &str) -> Report {
-        let (failed, holding) = (self.names_with(Status::Fails), self.names_with(Status::Holds));
-        let report = if !failed.is_empty() {
-            Report::new(Verdict::Refuted).summary(format_args!("at {}", failed.join(", ")))
-        } else if holding.len() < self.done.len() {
-            Report::new(Verdict::Unknown).summary(format_args!(
-                "no answer at {}",
-                self.names_with(Status::NoAnswer).join(", ")
-            ))
-        } else {
-            Report::new(Verdict::Verified)
-                .summary(format_args!("all {} hold{caveat}", counted(holding.len(), "stage")))
-        };
-        Report { diagnostics: self.diagnostics, ..report }.field("stages", self.done)
-    }
-}
-
 pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer {
     arguments.flags.fuel.get_or_insert(diff::DEFAULT_FUEL);
     let mut inputs = arguments.flags.inputs(&mut console.sources)?;
@@ -89,11 +45,12 @@ pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer 
     console.explorer.reads([&arguments.file])?;
     console.explorer.found(|| Finding::check(&arguments.file, Vec::new(), &checkers, false));
     let opened = Subject::open(&arguments.file, RuleSet::mended(), &mut console.sources);
-    let mut stages = Stages { console, done: Vec::new(), diagnostics: Vec::new() };
+    let mut stages = Stages::default();
     let subject = match opened {
         Err(Report { verdict: Verdict::Rejected, diagnostics, .. }) => {
             stages.add("names", Verdict::Rejected, counted(diagnostics.len(), "error"));
-            return Ok(Stages { diagnostics, ..stages }.report(""));
+            stages.diagnostics = diagnostics;
+            return Ok(stages.report(""));
         }
         opened => opened?,
     };
@@ -106,12 +63,12 @@ pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer 
     if !arguments.flags.has_words() {
         seeded::feed(&subject, &mut inputs, &arguments.flags, arguments.seed)?;
     }
-    stages
-        .console
-        .explorer
-        .found(|| Finding::run(&arguments.file, Vec::new(), &inputs, &arguments.flags));
+    stages.show(console);
+    console.explorer.found(|| Finding::run(&arguments.file, Vec::new(), &inputs, &arguments.flags));
     let runs = run(&subject, &inputs, &arguments.flags, &mut stages)?;
-    let evidence = check_integrity(&subject, &arguments, &mut stages)?;
+    stages.show(console);
+    let evidence = check_integrity(&subject, &arguments, &mut stages, console)?;
+    stages.show(console);
     let (verdict, detail) = crate::prove::beu_stage(&solving)?;
     stages.add("prove beu", verdict, detail);
 
@@ -143,8 +100,9 @@ fn check_integrity(
     subject: &Subject,
     arguments: &Arguments,
     stages: &mut Stages,
+    console: &mut Console,
 ) -> Result<Option<Report>, Report> {
-    let stage = integrity::stage(subject, &arguments.file, &arguments.integrity, stages.console)?;
+    let stage = integrity::stage(subject, &arguments.file, &arguments.integrity, console)?;
     Ok(stage.map(|(detail, evidence)| {
         stages.add("integrity", evidence.verdict, detail);
         evidence

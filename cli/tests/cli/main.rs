@@ -1,6 +1,7 @@
 //! The `zarf` command, as users meet it.
 
 mod bad_input;
+mod calculus;
 mod commands;
 mod designs;
 mod explore;
@@ -61,7 +62,8 @@ impl Folder {
         let report: Value = serde_json::from_slice(&output.stdout)
             .unwrap_or_else(|error| panic!("{line}: {error}: {stderr}"));
         let status = match report["verdict"].as_str().unwrap() {
-            "rejected" | "fault" | "disagree" | "failed" | "refuted" | "vacuous" | "insecure" => 1,
+            "rejected" | "fault" | "disagree" | "failed" | "refuted" | "vacuous" | "insecure"
+            | "different" => 1,
             "error" => 2,
             "unknown" | "unproven" | "out-of-fuel" | "out-of-memory" => 3,
             _ => 0,

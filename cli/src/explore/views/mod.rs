@@ -17,6 +17,7 @@ pub(super) use self::bypass::bypass;
 pub(super) use self::disagreement::disagreement;
 pub(super) use self::leak::leak;
 pub(super) use self::run::run;
+pub(crate) use self::types::diagnostics;
 pub(super) use self::types::{bare_image, types, unresolved};
 use super::opened::Opened;
 use crate::program::Subject;

@@ -206,15 +206,20 @@ pub(in crate::explore) fn bare_image(image: &[u32]) -> View {
 }
 
 /// A program whose names do not resolve.
-pub(in crate::explore) fn unresolved(diagnostics: &[Diagnostic], sources: &Sources) -> View {
+pub(in crate::explore) fn unresolved(errors: &[Diagnostic], sources: &Sources) -> View {
+    let mut view = diagnostics(errors, Code::new().with_syntax(&KEYWORDS, "--"), sources);
+    view.note("Its names do not resolve, so it has no derivation and no binary.");
+    view
+}
+
+/// Each error on the source, with its cause.
+pub(crate) fn diagnostics(errors: &[Diagnostic], mut source: Code, sources: &Sources) -> View {
     let (mut view, mut frames) = (View::new("Rejection", "error"), Frames::new());
-    let mut source = Code::new().with_syntax(&KEYWORDS, "--");
-    for (number, diagnostic) in (1..).zip(diagnostics) {
+    for (number, diagnostic) in (1..).zip(errors) {
         view.push(number, "");
         let marks = marks(diagnostic, &mut source, sources);
         source.push(marks);
         frames.push(remarks(diagnostic));
     }
-    view.note("Its names do not resolve, so it has no derivation and no binary.");
     view.column(2, [Panel::code("Source", source)]).column(1, [Panel::frames("Cause", frames)])
 }

@@ -1,0 +1,8 @@
+//! The languages beside Zarf. `docs/calculus.md` says how to add one.
+
+use crate::calculus::Language;
+
+pub(crate) static ALL: &[Language] = &[
+    // One line each.
+    Language::of::<zarf_arith::Program, zarf_arith::Generator>(),
+];
