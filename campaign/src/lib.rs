@@ -57,4 +57,4 @@ pub use run::{Campaign, Cancel, Progress};
 pub use shard::{Shard, ShardError};
 pub use shrink::shrink;
 pub use subject::{Candidates, Subject, Violation, test_once};
-pub use tally::{Counter, Measures, Set, Tally};
+pub use tally::{Counter, Measures, Pairs, Set, Tally};

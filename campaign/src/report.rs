@@ -1,5 +1,7 @@
 //! What a campaign found, and how the reports of shards add up.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{Shard, Violation};
@@ -14,8 +16,13 @@ pub struct Report {
     pub(crate) cases: u64,
     pub(crate) stop: Stop,
     pub(crate) coverage: Vec<Coverage>,
+    #[serde(default)]
+    pub(crate) pairs: Reached,
     pub(crate) counters: Vec<(String, u64)>,
 }
+
+/// For each set of pairs, those that were reached and how often.
+pub(crate) type Reached = BTreeMap<String, BTreeMap<String, u64>>;
 
 /// Why a campaign ended.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -125,6 +132,12 @@ impl Report {
         &self.coverage
     }
 
+    /// For each set of [`Pairs`](crate::Pairs) of which some were reached, how often each of those was.
+    /// A pair is named `first second`.
+    pub fn pairs(&self) -> &BTreeMap<String, BTreeMap<String, u64>> {
+        &self.pairs
+    }
+
     /// Each counter, by name.
     pub fn counters(&self) -> impl Iterator<Item = (&str, u64)> {
         self.counters.iter().map(|(name, count)| (name.as_str(), *count))
@@ -152,6 +165,13 @@ impl Report {
         let members = self.coverage.iter_mut().flat_map(|set| &mut set.members);
         for ((_, sum), (_, part)) in members.chain(&mut self.counters).zip(next.counts()) {
             *sum = sum.saturating_add(*part);
+        }
+        for (name, pairs) in next.pairs {
+            let sums = self.pairs.entry(name).or_default();
+            for (pair, part) in pairs {
+                let sum = sums.entry(pair).or_default();
+                *sum = sum.saturating_add(part);
+            }
         }
         self.cases = self.cases.saturating_add(next.cases);
         if next.stop != Stop::Complete {

@@ -11,7 +11,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::subject::Tester;
-use crate::{Failure, Measures, Report, Rng, Shard, Stop, Subject, Tally, Violation, panics};
+use crate::{Failure, Measures, Report, Shard, Stop, Subject, Tally, Violation, panics};
 
 /// A batch should take about this long: a stop then comes promptly, and the lock is seldom taken.
 const BATCH_TIME: Duration = Duration::from_millis(4);
@@ -96,7 +96,7 @@ impl Campaign {
 
     /// The case of this index, or the panic that making it ends in.
     pub fn case<S: Subject>(&self, subject: &S, index: u64) -> Result<S::Case, Violation> {
-        panics::catch(|| subject.generate(&mut Rng::for_case(self.seed, index)))
+        panics::catch(|| subject.case(self.seed, index))
     }
 
     /// Runs the cases up to the first that fails. `progress` is called on this thread, some ten times a second.
@@ -137,6 +137,7 @@ impl Campaign {
             cases: report_of(&ledger).done,
             stop: ledger.stop.clone().unwrap_or(Stop::Complete),
             coverage: shared.measures.coverage(&ledger.tally),
+            pairs: shared.measures.pairs_reached(&ledger.tally),
             counters: shared.measures.counts(&ledger.tally),
         }
     }

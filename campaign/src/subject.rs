@@ -28,6 +28,12 @@ pub trait Subject: Sync {
     /// Makes a case, from these choices alone.
     fn generate(&self, rng: &mut Rng) -> Self::Case;
 
+    /// The case of an index. A subject that steers its later cases by what it learns overrides this, and
+    /// must learn it from the seed alone.
+    fn case(&self, seed: u64, index: u64) -> Self::Case {
+        self.generate(&mut Rng::for_case(seed, index))
+    }
+
     /// Judges a case.
     fn test(
         &self,

@@ -1,11 +1,13 @@
 //! Counting what cases reach.
 
 use crate::Coverage;
+use crate::report::Reached;
 
 /// What a subject counts: sets whose members are to be covered, and plain counters.
 #[derive(Clone, Debug, Default)]
 pub struct Measures {
     sets: Vec<(String, Set, Vec<String>)>,
+    pairs: Vec<(String, Pairs, Vec<String>)>,
     counters: Vec<(String, Counter)>,
     slots: usize,
 }
@@ -13,6 +15,13 @@ pub struct Measures {
 /// A set of [`Measures`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Set {
+    first: usize,
+    members: usize,
+}
+
+/// The pairs of a set's members, one straight after the other. Most cannot arise, so none counts as missed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pairs {
     first: usize,
     members: usize,
 }
@@ -36,6 +45,15 @@ impl Measures {
         set
     }
 
+    /// Adds the pairs of these members.
+    pub fn pairs(&mut self, name: &str, members: impl IntoIterator<Item: Into<String>>) -> Pairs {
+        let members: Vec<String> = members.into_iter().map(Into::into).collect();
+        let pairs = Pairs { first: self.slots, members: members.len() };
+        self.slots += members.len() * members.len();
+        self.pairs.push((name.into(), pairs, members));
+        pairs
+    }
+
     /// Adds a counter.
     pub fn counter(&mut self, name: &str) -> Counter {
         let counter = Counter(self.slots);
@@ -57,6 +75,18 @@ impl Measures {
         self.sets.iter().map(cover).collect()
     }
 
+    pub(crate) fn pairs_reached(&self, tally: &Tally) -> Reached {
+        let mut reached = Reached::new();
+        for (name, pairs, members) in &self.pairs {
+            for (at, &hits) in tally.of_pairs(*pairs).iter().enumerate().filter(|it| *it.1 > 0) {
+                let pair =
+                    format!("{} {}", members[at / pairs.members], members[at % pairs.members]);
+                reached.entry(name.clone()).or_default().insert(pair, hits);
+            }
+        }
+        reached
+    }
+
     pub(crate) fn counts(&self, tally: &Tally) -> Vec<(String, u64)> {
         self.counters.iter().map(|(name, counter)| (name.clone(), tally.0[counter.0])).collect()
     }
@@ -71,6 +101,18 @@ impl Tally {
     #[inline]
     pub fn hit(&mut self, set: Set, member: usize) {
         self.0[set.first..][..set.members][member] += 1;
+    }
+
+    /// Counts a use of the member at one position straight after that at another.
+    #[inline]
+    pub fn hit_pair(&mut self, pairs: Pairs, earlier: usize, later: usize) {
+        debug_assert!(earlier.max(later) < pairs.members);
+        self.0[pairs.first + earlier * pairs.members + later] += 1;
+    }
+
+    /// The count of each pair, in the order of their earlier and then their later members.
+    pub fn of_pairs(&self, pairs: Pairs) -> &[u64] {
+        &self.0[pairs.first..][..pairs.members * pairs.members]
     }
 
     /// Adds to a counter.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use zarf_evidence::Named;
 use zarf_netlist::{Netlist, NodeId, Simulator};
 
-use crate::{Capacity, Reason, State, netlist};
+use crate::{Capacity, Plant, Reason, State, loader, netlist};
 
 /// What the unit made of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +79,11 @@ impl Bench {
     /// A unit of the given capacity.
     pub fn with_capacity(capacity: Capacity) -> Bench {
         Bench::around(Arc::new(netlist(capacity)))
+    }
+
+    /// A unit of the default capacity with a fault. It is only for testing a tester: its verdicts are wrong.
+    pub fn planted(plant: Plant) -> Bench {
+        Bench::around(Arc::new(loader::build(Capacity::DEFAULT, None, Some(plant))))
     }
 
     fn around(netlist: Arc<Netlist>) -> Bench {

@@ -19,10 +19,12 @@ mod bypass;
 mod capacity;
 mod checker;
 mod loader;
+mod plant;
 mod state;
 
 pub use bench::{Bench, Check, Verdict};
 pub use bypass::Bypass;
 pub use capacity::Capacity;
 pub use loader::{netlist, netlist_with};
+pub use plant::Plant;
 pub use state::{Reason, State};

@@ -5,7 +5,7 @@ use zarf_isa::word::{self, Opcode, Source};
 use zarf_netlist::{Builder, Netlist, Wire};
 
 use crate::checker::{self, Checker};
-use crate::{Bypass, Capacity, Reason, State};
+use crate::{Bypass, Capacity, Plant, Reason, State};
 
 zarf_evidence::named! {
     enum Mode {
@@ -18,15 +18,15 @@ zarf_evidence::named! {
 
 /// The BEU within its loader. `docs/beu.md` describes the ports.
 pub fn netlist(capacity: Capacity) -> Netlist {
-    build(capacity, None)
+    build(capacity, None, None)
 }
 
 /// As [`netlist`], with a bypass planted in it. Never put this on a chip.
 pub fn netlist_with(bypass: Bypass, capacity: Capacity) -> Netlist {
-    build(capacity, Some(bypass))
+    build(capacity, Some(bypass), None)
 }
 
-fn build(capacity: Capacity, bypass: Option<Bypass>) -> Netlist {
+pub(crate) fn build(capacity: Capacity, bypass: Option<Bypass>, plant: Option<Plant>) -> Netlist {
     let b = Builder::new("zarf_beu");
     // A constant, so the gates of a bypass that is not planted fold away as they are made.
     let planted = |this: Bypass| b.bit(bypass == Some(this));
@@ -48,6 +48,7 @@ fn build(capacity: Capacity, bypass: Option<Bypass>) -> Netlist {
     let hidden = planted(Bypass::SkippedWord) & stored.eq(SKIPPED_POSITION);
     let checker = checker::build(
         capacity,
+        plant,
         checker::Inputs { start: load, lazy, valid: valid & loading & !hidden, word },
     );
     plant_in_checker(&checker, planted, valid & !load, word);

@@ -23,7 +23,10 @@ mod text;
 mod value;
 mod walk;
 
-pub use binary::{Binary, Definition, SourceMap, assemble, assemble_mapped, disassemble, word};
+pub use binary::{
+    Binary, Definition, Plant, SourceMap, assemble, assemble_mapped, assemble_planted, disassemble,
+    word,
+};
 pub use name::Name;
 pub use primitive::Primitive;
 pub use program::*;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use zarf_isa::word::{self, Opcode, Source};
 
+use super::Plant;
 use super::cases::OpenCase;
 use super::failure::{Checked, Failure, Role, demand, reject};
 use super::solver::{Solver, Term};
@@ -90,7 +91,10 @@ impl<'a> Checker<'a> {
             "the header and the signature disagree on whether this is a constructor"
         );
         let (arity, expected) = (word::ARITY.get(header), signature.arity);
-        demand!(arity == expected, "the header has arity {arity}, and the signature {expected}");
+        demand!(
+            arity == expected || self.has(Plant::HeaderArity),
+            "the header has arity {arity}, and the signature {expected}"
+        );
         demand!(
             self.current != Some(0) || (!is_constructor && arity == 0),
             "the first definition is `main`, and must be a function with no parameters"
@@ -114,7 +118,10 @@ impl<'a> Checker<'a> {
         let left = self.words.left();
         demand!(left == 0, "the body is complete, and its length claims {left} more words");
         let (declared, most) = (self.declared_locals, self.most_locals);
-        demand!(most == declared, "the header declares {declared} locals, and the body has {most}");
+        demand!(
+            most == declared || self.has(Plant::SpareLocals),
+            "the header declares {declared} locals, and the body has {most}"
+        );
         Ok(())
     }
 

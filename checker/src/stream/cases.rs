@@ -2,6 +2,7 @@
 
 use zarf_isa::word::{self, Opcode};
 
+use super::Plant;
 use super::body::Checker;
 use super::failure::{Checked, Failure, Role, demand, reject};
 use super::solver::Term;
@@ -50,8 +51,10 @@ impl Checker<'_> {
     pub(super) fn next_branch(&mut self) -> Checked<bool> {
         while let Some(mut case) = self.cases.pop() {
             self.locals.truncate(case.locals);
-            self.fields.clear();
-            self.forget_types_after(case.types);
+            if !self.has(Plant::StaleFields) {
+                self.fields.clear();
+                self.forget_types_after(case.types);
+            }
             self.solver.reset();
             if let Some(log) = &mut self.log {
                 log.branch(case.locals);
@@ -75,7 +78,7 @@ impl Checker<'_> {
         demand!(self.words.left() > 0, "the body ends before the `else` or `end` of a `case`");
         let opcodes = [Opcode::PatternConstructor, Opcode::PatternLiteral, Opcode::Close];
         let (expected, position) = ("a pattern, `else` or `end`", self.words.at());
-        if position != case.next_branch {
+        if position != case.next_branch && !self.has(Plant::UncheckedSkip) {
             self.words.first_word(&opcodes, expected)?;
             reject!(
                 "invalid branch target: a pattern skips to word {}, and the next branch is at word {position}",
@@ -99,6 +102,7 @@ impl Checker<'_> {
         };
         self.matched.push(constructor);
 
+        self.fields.clear();
         let mut rest = self.solver.instantiate(&self.types, signature.ty)?;
         for _ in 0..signature.arity {
             let (field, result) = self.types.split(rest.ty);
@@ -128,11 +132,16 @@ impl Checker<'_> {
 
     /// Demands that a `case` without `else` has a pattern for every constructor.
     fn complete(&mut self, case: OpenCase) -> Checked {
+        if case.data.is_none() && self.has(Plant::IntegerWithoutElse) {
+            return Ok(());
+        }
+        let counts_repeats = self.has(Plant::RepeatedPattern);
         let Some(data) = case.data else { reject!("a `case` on an integer has no `else`") };
         let matched = &mut self.matched[case.matched..];
         matched.sort_unstable();
-        if matched.chunk_by(usize::eq).count()
-            == self.table.data[data as usize].constructors as usize
+        let constructors = self.table.data[data as usize].constructors as usize;
+        if matched.chunk_by(usize::eq).count() == constructors
+            || counts_repeats && matched.len() >= constructors
         {
             return Ok(());
         }

@@ -3,6 +3,7 @@
 use zarf_isa::Primitive;
 use zarf_isa::word::{Opcode, Source};
 
+use super::Plant;
 use super::body::Checker;
 use super::failure::{Checked, Failure, Role, demand, reject};
 use super::solver::Term;
@@ -26,7 +27,10 @@ impl Checker<'_> {
 
     /// A group's locals each have one type inside it, and are generalised after it.
     pub(super) fn recursive_lets(&mut self, rec: Instruction) -> Checked {
-        demand!(self.options.lazy, "`let rec` is only for the lazy machine");
+        demand!(
+            self.options.lazy || self.has(Plant::StrictRecursion),
+            "`let rec` is only for the lazy machine"
+        );
         demand!(
             rec.count == 0 && rec.operand.source == 0,
             "a `rec` has bits set that must be zero"

@@ -17,6 +17,7 @@ mod body;
 mod cases;
 mod failure;
 mod lets;
+mod plant;
 mod solver;
 mod table;
 mod types;
@@ -28,6 +29,7 @@ use zarf_isa::{Binary, word};
 use crate::{Accepted, Options, Refusal};
 use body::Checker;
 use failure::{Checked, demand};
+pub use plant::Plant;
 pub use typing::{Scope, Typing};
 
 /// Checks an image, which may be any words at all.
@@ -38,6 +40,13 @@ pub fn check(image: &[u32], options: Options) -> Result<Accepted, Refusal> {
 /// As [`check`] on the binary's image, but a refusal uses the names in its notes.
 pub fn check_binary(binary: &Binary, options: Options) -> Result<Accepted, Refusal> {
     Checker::new(binary.image(), options).verdict(Some(binary))
+}
+
+/// As [`check`], with a fault. It is only for testing a tester: its verdicts are wrong.
+pub fn check_planted(image: &[u32], options: Options, plant: Plant) -> Result<Accepted, Refusal> {
+    let mut checker = Checker::new(image, options);
+    checker.solver.plant = Some(plant);
+    checker.verdict(None)
 }
 
 /// As [`check`], and keeps the types in scope at every instruction.
@@ -54,6 +63,11 @@ impl Checker<'_> {
             Ok(()) => Ok(Accepted { instructions: self.instructions }),
             Err(failure) => Err(failure.explain(self, names)),
         }
+    }
+
+    /// Whether this fault is planted.
+    fn has(&self, plant: Plant) -> bool {
+        self.solver.plant == Some(plant)
     }
 
     fn image(&mut self) -> Checked {
@@ -78,7 +92,7 @@ impl Checker<'_> {
             self.definition(definition)?;
         }
         demand!(
-            self.words.at() == length && self.words.is_drained(),
+            self.words.at() == length && self.words.is_drained() || self.has(Plant::TrailingWords),
             "the image goes on after its {count} definitions"
         );
         Ok(())

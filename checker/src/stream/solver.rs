@@ -1,6 +1,7 @@
 //! Unification. An instance of a type is that type and a row of fresh variables, so that instantiating
 //! copies nothing. Variables live for one instruction, or for one `let rec` group.
 
+use super::Plant;
 use super::failure::{Checked, Failure};
 use super::types::{Node, Ty, Types, within_capacity};
 
@@ -57,6 +58,7 @@ enum Task {
 pub(super) struct Solver {
     variables: Vec<Variable>,
     work: u32,
+    pub(super) plant: Option<Plant>,
     // Worklists, kept for their memory.
     pairs: Vec<(Term, Term)>,
     terms: Vec<Term>,
@@ -90,7 +92,8 @@ impl Solver {
     pub(super) fn instantiate_rigid(&mut self, types: &mut Types, ty: Ty) -> Checked<Term> {
         let term = self.instantiate(types, ty)?;
         for number in 0..types.generics(ty) {
-            let rigid = Term::closed(types.add(Node::Rigid(number))?);
+            let is_one = self.plant == Some(Plant::OneRigidVariable);
+            let rigid = Term::closed(types.add(Node::Rigid(if is_one { 0 } else { number }))?);
             self.variables[term.variable(number)].solution = Some(rigid);
         }
         Ok(term)
@@ -164,7 +167,8 @@ impl Solver {
     #[inline]
     fn unify_roots(&mut self, types: &Types, a: Term, b: Term) -> Checked<Option<Clash>> {
         let (a, b) = (self.visit(types, a)?, self.visit(types, b)?);
-        if a.ty == b.ty && (a.row == b.row || types.generics(a.ty) == 0) {
+        let is_same_row = a.row == b.row || self.plant == Some(Plant::OneInstance);
+        if a.ty == b.ty && (is_same_row || types.generics(a.ty) == 0) {
             return Ok(None);
         }
         match (types[a.ty], types[b.ty]) {
@@ -176,6 +180,7 @@ impl Solver {
                 self.pairs.extend([(a.part(a2), b.part(b2)), (a.part(a1), b.part(b1))]);
                 Ok(None)
             }
+            (Node::Data(_), Node::Data(_)) if self.plant == Some(Plant::AnyDataType) => Ok(None),
             (x, y) => Ok((x != y).then_some(Clash::Different)),
         }
     }
@@ -183,7 +188,7 @@ impl Solver {
     /// Solves a variable, after the occurs check.
     fn solve(&mut self, types: &Types, variable: usize, solution: Term) -> Checked<Option<Clash>> {
         self.terms.clear();
-        let mut next = Some(solution);
+        let mut next = (self.plant != Some(Plant::NoOccursCheck)).then_some(solution);
         while let Some(term) = next {
             let term = self.visit(types, term)?;
             match types[term.ty] {

@@ -5,7 +5,7 @@ use zarf_netlist::Wire;
 
 use super::row::Row;
 use super::types::{Kind, Ref, Scheme, Status};
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 impl<'b> Row<'_, 'b> {
     /// The type that the innermost open `case` is on.
@@ -44,7 +44,8 @@ impl<'b> Row<'_, 'b> {
 pub(super) fn check_case(row: Row) {
     row.refuse_if(row.count.any(), Reason::MalformedInstruction);
     let Scheme { ty, variables } = row.operand();
-    row.refuse_if(ty.is(Kind::Variable) | ty.is(Kind::Arrow), Reason::BadScrutinee);
+    let is_function = ty.is(Kind::Arrow) & !row.planted(Plant::FunctionScrutinee);
+    row.refuse_if(ty.is(Kind::Variable) | is_function, Reason::BadScrutinee);
     row.write(
         &row.cases,
         row.open_cases,
@@ -60,10 +61,10 @@ pub(super) fn read_branch(row: Row) {
     let [_, _, locals, nodes, _] = row.cases.row;
     row.set(row.local_count, locals);
     row.set(row.next_node, nodes);
-    row.set(row.field_count, 0);
+    row.unless(Plant::StaleFields).set(row.field_count, 0);
 
     let row = row.take_word();
-    row.require(row.position.eq(row.targets.row[0]), Reason::BadSkip);
+    row.unless(Plant::UncheckedSkip).require(row.position.eq(row.targets.row[0]), Reason::BadSkip);
     row.decode(&[
         (Opcode::PatternLiteral, State::CheckLiteralPattern),
         (Opcode::PatternConstructor, State::CheckConstructorPattern),
@@ -112,7 +113,7 @@ pub(super) fn match_data_type(row: Row) {
     argument.set(row.first.ty.0, rest.ty.0);
     argument.read(&row.nodes, rest.ty.payload());
 
-    head.require(
+    head.unless(Plant::ForeignPattern).require(
         row.first.ty.is_same_as(row.leaf(Kind::Data, row.itables.row[4])),
         Reason::ForeignPattern,
     );
@@ -156,7 +157,8 @@ pub(super) fn recall_pattern(row: Row) {
 }
 
 pub(super) fn count_pattern(row: Row) {
-    row.when(row.counted.row[0].ne(row.position)).increment(row.count);
+    row.when(row.counted.row[0].ne(row.position) | row.planted(Plant::RepeatedPattern))
+        .increment(row.count);
     row.write(&row.counted, row.patterns.row[0], [row.position]);
     row.read(&row.data, row.itables.row[4]);
 

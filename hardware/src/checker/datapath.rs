@@ -9,7 +9,7 @@ use zarf_netlist::{Builder, Wire};
 use super::ram::Ram;
 use super::types::{Ref, Term};
 use crate::capacity::VARIABLE_BITS;
-use crate::{Capacity, Reason, State};
+use crate::{Capacity, Plant, Reason, State};
 
 pub(super) const STATE_BITS: u32 = 6;
 const REASON_BITS: u32 = 5;
@@ -18,6 +18,7 @@ const WATCHDOG_BITS: u32 = 18;
 pub(super) struct Datapath<'b> {
     pub(super) b: &'b Builder,
     pub(super) capacity: Capacity,
+    pub(super) plant: Option<Plant>,
     pub(super) word: Wire<'b>,
     pub(super) valid: Wire<'b>,
     pub(super) lazy: Wire<'b>,
@@ -113,6 +114,7 @@ pub(super) struct Datapath<'b> {
 impl<'b> Datapath<'b> {
     pub(super) fn new(
         capacity: Capacity,
+        plant: Option<Plant>,
         word: Wire<'b>,
         valid: Wire<'b>,
         lazy: Wire<'b>,
@@ -131,6 +133,7 @@ impl<'b> Datapath<'b> {
         Datapath {
             b,
             capacity,
+            plant,
             word,
             valid,
             lazy,

@@ -9,7 +9,7 @@ use super::preamble::BuiltIn;
 use super::row::Row;
 use super::types::{Ref, Scheme};
 use crate::capacity::VARIABLE_BITS;
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 impl<'b> Row<'_, 'b> {
     /// Takes the arriving word as one of these instructions, and goes on to its state once its extension words are in.
@@ -42,7 +42,7 @@ impl<'b> Row<'_, 'b> {
 
     /// Reads every table that the index could be meant for.
     fn look_up(self, index: Wire<'b>) {
-        let index = self.clamp(index);
+        let index = self.planted(Plant::NarrowIndex).mux(self.number(index), self.clamp(index));
         self.set(self.index, index);
         self.read(&self.parameters, index);
         self.read(&self.locals, index);
@@ -65,6 +65,9 @@ impl<'b> Row<'_, 'b> {
             self.source_is(Source::Literal),
             self.source_is(Source::Argument) & self.index.ult(self.number(self.arity)),
             self.source_is(Source::Local) & self.index.ult(self.local_count),
+            self.planted(Plant::NextLocal)
+                & self.source_is(Source::Local)
+                & self.index.eq(self.local_count),
             self.source_is(Source::Field) & self.index.ult(self.number(self.field_count)),
         ])
     }

@@ -4,7 +4,7 @@ use zarf_isa::word;
 
 use super::row::Row;
 use super::types::Ref;
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 impl Row<'_, '_> {
     fn next_definition(self) {
@@ -85,7 +85,7 @@ pub(super) fn check_body_end(row: Row) {
     inner.read(&row.targets, row.open_cases - 1);
     inner.goto(State::ReadBranch);
 
-    outermost.require(row.at_limit(), Reason::WrongLength);
+    outermost.unless(Plant::LongBody).require(row.at_limit(), Reason::WrongLength);
     outermost.require(row.reached_declared_locals, Reason::LocalCount);
     outermost.next_definition();
 }

@@ -18,7 +18,7 @@ use zarf_evidence::Named;
 use zarf_isa::word;
 use zarf_netlist::Wire;
 
-use crate::{Capacity, Reason, State};
+use crate::{Capacity, Plant, Reason, State};
 use datapath::Datapath;
 use row::Row;
 
@@ -115,9 +115,9 @@ fn row_of(state: State) -> fn(Row) {
     }
 }
 
-pub(crate) fn build(capacity: Capacity, inputs: Inputs<'_>) -> Checker<'_> {
+pub(crate) fn build(capacity: Capacity, plant: Option<Plant>, inputs: Inputs<'_>) -> Checker<'_> {
     let (word, valid) = (inputs.word.named("checker_word"), inputs.valid.named("checker_valid"));
-    let datapath = Datapath::new(capacity, word, valid, inputs.lazy);
+    let datapath = Datapath::new(capacity, plant, word, valid, inputs.lazy);
     let is_in = |state: State| datapath.state.eq(datapath.code(state));
     for &state in State::ALL {
         row_of(state)(Row::new(&datapath, is_in(state)));

@@ -9,7 +9,7 @@ use zarf_netlist::{Operand, Wire};
 use super::datapath::{Datapath, STATE_BITS};
 use super::ram::Ram;
 use super::types::{Kind, Ref, Term};
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 /// A row of the state table: what happens in a cycle in which its condition holds.
 /// Of two settings of a register the later wins, and a refusal wins over any change of state.
@@ -34,6 +34,11 @@ impl<'d, 'b> Row<'d, 'b> {
 
     pub(super) fn when(self, condition: Wire<'b>) -> Self {
         Row { condition: self.condition & condition, ..self }
+    }
+
+    /// This row, unless a planted fault leaves out what it does.
+    pub(super) fn unless(self, plant: Plant) -> Self {
+        self.when(!self.planted(plant))
     }
 
     /// The rows in which a condition holds, and does not.
@@ -106,6 +111,11 @@ impl<'d, 'b> Row<'d, 'b> {
 impl<'b> Datapath<'b> {
     pub(super) fn code(&self, state: State) -> Wire<'b> {
         self.b.constant(STATE_BITS, state.index() as u64)
+    }
+
+    /// A constant, so the gates of a fault that is not planted fold away as they are made.
+    pub(super) fn planted(&self, plant: Plant) -> Wire<'b> {
+        self.b.bit(self.plant == Some(plant))
     }
 
     pub(super) fn at_limit(&self) -> Wire<'b> {

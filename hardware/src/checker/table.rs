@@ -6,7 +6,7 @@ use zarf_netlist::Wire;
 use super::row::Row;
 use super::types::{Kind, Ref, Scheme};
 use crate::capacity::VARIABLE_BITS;
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 impl<'b> Row<'_, 'b> {
     fn record_is(self, record: Record) -> Wire<'b> {
@@ -20,7 +20,8 @@ impl<'b> Row<'_, 'b> {
     }
 
     fn read_entry(self, number: Wire<'b>) {
-        self.require(number.ult(self.local_count), Reason::BadReference);
+        let is_own = self.planted(Plant::ForwardReference) & number.eq(self.local_count);
+        self.require(number.ult(self.local_count) | is_own, Reason::BadReference);
         self.read(&self.locals, number);
     }
 
@@ -36,7 +37,7 @@ impl<'b> Row<'_, 'b> {
 pub(super) fn read_record(row: Row) {
     let (end, row) = row.split(row.at_limit());
     end.require(end.definition.eq(end.definitions), Reason::SignatureCount);
-    end.refuse_if(end.incomplete.any(), Reason::ConstructorCount);
+    end.unless(Plant::MissingConstructor).refuse_if(end.incomplete.any(), Reason::ConstructorCount);
     end.set(end.table_nodes, end.next_node);
     end.set(end.definition, 0);
     end.set(end.limit, end.length);
@@ -139,7 +140,9 @@ pub(super) fn check_typeword(row: Row) {
     let part = entry.or_else(is_variable, variable);
 
     let has_new_variables = row.when(part.variables.ugt(row.variables));
-    has_new_variables.refuse_if(row.record_is(Record::Constructor), Reason::StrayVariable);
+    has_new_variables
+        .unless(Plant::StrayVariable)
+        .refuse_if(row.record_is(Record::Constructor), Reason::StrayVariable);
     has_new_variables.set(row.variables, part.variables);
 
     let (result, joined) = row.split(row.expects_result);

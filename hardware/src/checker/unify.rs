@@ -4,7 +4,7 @@ use zarf_netlist::Wire;
 
 use super::row::Row;
 use super::types::{Ref, Scheme, Status, Term};
-use crate::{Reason, State};
+use crate::{Plant, Reason, State};
 
 /// What an entry of the stack waits for.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ impl<'b> Row<'_, 'b> {
 
     /// Goes on to look for the variable `second` in a term.
     fn search(self, term: Term<'b>) {
-        let (closed, open) = self.split(term.ty.is_closed());
+        let (closed, open) = self.split(term.ty.is_closed() | self.planted(Plant::NoOccursCheck));
         closed.pop(State::Pop);
         open.open(term, State::OccursInVariable, State::OccursInParts);
     }
@@ -109,11 +109,8 @@ pub(super) fn unify_two_variables(row: Row) {
     solved.set_term(row.second, solution);
     solved.goto(State::Unify);
 
-    unsolved.when(row.first.binding().ne(row.second.binding())).bind(
-        row.first.binding(),
-        Status::Solved,
-        row.second,
-    );
+    let differ = row.first.binding().ne(row.second.binding()) | row.planted(Plant::SelfBinding);
+    unsolved.when(differ).bind(row.first.binding(), Status::Solved, row.second);
     unsolved.pop(State::Pop);
 }
 
@@ -131,7 +128,11 @@ pub(super) fn unify_second_parts(row: Row) {
     let (same_left, other_left) = row.split(row.first.ty.is_same_as(left.ty));
     same_left.set(row.first.ty.0, row.built.0);
     same_left.set(row.second.ty.0, right.ty.0);
-    other_left.push(row.task(Task::Unify), Term { ty: row.built, ..row.first }, right);
+    other_left.unless(Plant::DroppedParts).push(
+        row.task(Task::Unify),
+        Term { ty: row.built, ..row.first },
+        right,
+    );
     other_left.set(row.second.ty.0, left.ty.0);
     row.goto(State::Unify);
 }
@@ -154,7 +155,7 @@ pub(super) fn occurs_in_variable(row: Row) {
 /// An open node has an open part.
 pub(super) fn occurs_in_parts(row: Row) {
     let [left, right] = row.parts(row.first);
-    row.when(!left.ty.is_closed() & !right.ty.is_closed()).push(
+    row.when(!left.ty.is_closed() & !right.ty.is_closed()).unless(Plant::ShallowOccursCheck).push(
         row.task(Task::Occurs),
         right,
         row.second,

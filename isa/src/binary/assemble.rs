@@ -6,18 +6,23 @@ use super::body::Body;
 use super::image::{Image, SourceMap};
 use super::notes::{DataNotes, DefinitionNotes, Notes, PortNotes, labels_of};
 use super::table::{Table, too_many};
-use super::{Binary, word};
+use super::{Binary, Plant, word};
 use crate::{ConstructorId, Direction, Fields, FunctionId, Program, Trust, limits};
 
 /// Assembles a program. `main` comes first, then the other functions, then the constructors, each in order.
 /// It fails only for a program past the limits of the format.
 pub fn assemble(program: &Program) -> Result<Binary, Diagnostic> {
-    Ok(write(program, Image::new(false))?.0)
+    Ok(write(program, Image::new(false), None)?.0)
 }
 
 /// As [`assemble`], and says where each word came from.
 pub fn assemble_mapped(program: &Program) -> Result<(Binary, SourceMap), Diagnostic> {
-    write(program, Image::new(true))
+    write(program, Image::new(true), None)
+}
+
+/// As [`assemble`], with a fault. It is only for testing a tester, and may panic.
+pub fn assemble_planted(program: &Program, plant: Plant) -> Result<Binary, Diagnostic> {
+    Ok(write(program, Image::new(false), Some(plant))?.0)
 }
 
 pub(super) fn function_id(program: &Program, function: FunctionId) -> u32 {
@@ -29,7 +34,11 @@ pub(super) fn constructor_id(program: &Program, constructor: ConstructorId) -> u
     word::FIRST_ID + program.functions.len() as u32 + constructor.0
 }
 
-fn write(program: &Program, mut image: Image) -> Result<(Binary, SourceMap), Diagnostic> {
+fn write(
+    program: &Program,
+    mut image: Image,
+    plant: Option<Plant>,
+) -> Result<(Binary, SourceMap), Diagnostic> {
     let others = (0..program.functions.len() as u32)
         .map(FunctionId)
         .filter(|&function| function != program.main);
@@ -44,13 +53,13 @@ fn write(program: &Program, mut image: Image) -> Result<(Binary, SourceMap), Dia
             mark
         });
     let table_start = image.mark();
-    let mut table = Table::new(program, &mut image)?;
+    let mut table = Table::new(program, &mut image, plant)?;
     functions.clone().try_for_each(|function| table.function(&program[function]))?;
     program.constructors.iter().try_for_each(|constructor| table.constructor(constructor))?;
     image.replace(table_length, image.words_since(table_start));
 
     let mut notes = notes(program, definitions);
-    let mut body = Body::new(program, &mut image);
+    let mut body = Body::new(program, &mut image, plant);
     for id in functions {
         let function = &program[id];
         let binders = body.function(id, header(function.parameters.len(), function.span)?);

@@ -2,6 +2,7 @@
 
 use zarf_evidence::Span;
 
+use super::Plant;
 use super::assemble::{constructor_id, function_id};
 use super::image::Image;
 use super::word::{self, Field, Opcode, Source};
@@ -25,10 +26,17 @@ pub(super) struct Body<'a> {
     /// For each block, the variables of its pattern that are used inside a further `case`.
     outliving: Vec<Vec<Var>>,
     binders: Vec<Name>,
+    plant: Option<Plant>,
+    /// Kept only for a planted fault: the name of each variable in scope, and whether it is a copied field.
+    scope: Vec<(Name, bool)>,
 }
 
 impl<'a> Body<'a> {
-    pub(super) fn new(program: &'a Program, image: &'a mut Image) -> Body<'a> {
+    pub(super) fn new(
+        program: &'a Program,
+        image: &'a mut Image,
+        plant: Option<Plant>,
+    ) -> Body<'a> {
         let (places, outliving, binders) = (Vec::new(), Vec::new(), Vec::new());
         Body {
             program,
@@ -39,6 +47,8 @@ impl<'a> Body<'a> {
             most_locals: 0,
             outliving,
             binders,
+            plant,
+            scope: Vec::new(),
         }
     }
 
@@ -50,6 +60,7 @@ impl<'a> Body<'a> {
         self.places
             .extend((0..function.parameters.len() as u32).map(|index| (Source::Argument, index)));
         self.binders.extend(function.parameters.iter().map(|parameter| parameter.name.clone()));
+        self.note_names(&function.parameters);
         self.outliving = outliving_fields(function);
 
         let header = self.image.mark();
@@ -71,10 +82,15 @@ impl<'a> Body<'a> {
         let block = &self.program[self.function][id];
         let (first, locals) = (self.places.len(), self.locals);
         self.places.extend((0..fields.len() as u32).map(|index| (Source::Field, index)));
+        self.note_names(fields);
         let function = self.function;
         let site = |position: usize| Some(Site { function, block: id, position: position as u32 });
         for (position, binding) in block.lets.iter().enumerate() {
             self.image.site = site(position);
+            if self.plant == Some(Plant::OmittedInstruction) && repeats(&block.lets[..=position]) {
+                self.places.push((Source::Local, self.locals - 1));
+                continue;
+            }
             self.binding(binding);
         }
         self.image.site = site(block.lets.len());
@@ -83,7 +99,14 @@ impl<'a> Body<'a> {
                 self.instruction(Opcode::Result, 0, self.place(value.atom), value.span)
             }
             End::Case(case) => {
-                for var in std::mem::take(&mut self.outliving[id.index()]) {
+                let mut outliving = std::mem::take(&mut self.outliving[id.index()]);
+                if self.plant == Some(Plant::UncopiedField) && outliving.len() > 1 {
+                    outliving.pop();
+                }
+                for var in outliving {
+                    if let Some((_, is_copied)) = self.scope.get_mut(var.index()) {
+                        *is_copied = true;
+                    }
                     let field = &fields[var.index() - first];
                     self.instruction(Opcode::Let, 0, self.places[var.index()], field.span);
                     self.places[var.index()] = self.next_local(&field.name);
@@ -100,6 +123,11 @@ impl<'a> Body<'a> {
             self.bare(Opcode::Rec, 0, size, binding.span);
         }
         let head = match binding.head {
+            Head::Var(var)
+                if self.plant == Some(Plant::NestedFunctionField) && self.is_copied(var) =>
+            {
+                panic!("a planted fault: the assembler has lost a field")
+            }
             Head::Var(var) => self.place(Atom::Var(var)),
             Head::Literal(value) => self.place(Atom::Literal(value)),
             Head::Function(function) => (Source::Itable, function_id(self.program, function)),
@@ -116,6 +144,25 @@ impl<'a> Body<'a> {
         }
         let local = self.next_local(&binding.binder.name);
         self.places.push(local);
+        self.note_names(std::slice::from_ref(&binding.binder));
+    }
+
+    /// Keeps [`Body::scope`] in step with the places, the last of which are these binders'.
+    fn note_names(&mut self, binders: &[Binder]) {
+        if matches!(self.plant, Some(Plant::HiddenName | Plant::NestedFunctionField)) {
+            self.scope.truncate(self.places.len() - binders.len());
+            self.scope.extend(binders.iter().map(|binder| (binder.name.clone(), false)));
+        }
+    }
+
+    fn is_copied(&self, var: Var) -> bool {
+        self.scope.get(var.index()).is_some_and(|&(_, is_copied)| is_copied)
+    }
+
+    /// The position of the first variable in scope with this one's name.
+    fn first_namesake(&self, var: Var) -> Option<usize> {
+        let (name, _) = self.scope.get(var.index()).filter(|(name, _)| !name.is_empty())?;
+        self.scope.iter().position(|(other, _)| other == name)
     }
 
     fn case(&mut self, case: &Case) {
@@ -160,12 +207,19 @@ impl<'a> Body<'a> {
         }
         let start = self.image.mark();
         deep(|| self.block(branch.body, &branch.binders));
-        self.image.fill(pattern, word::COUNT, self.image.words_since(start));
+        let mut skip = self.image.words_since(start);
+        if self.plant == Some(Plant::ShortSkip) {
+            skip -= self.image.extensions_since(start);
+        }
+        self.image.fill(pattern, word::COUNT, skip);
     }
 
     fn next_local(&mut self, name: &Name) -> Place {
         self.binders.push(name.clone());
         self.locals += 1;
+        if self.plant == Some(Plant::LastPathLocals) {
+            self.most_locals = 0;
+        }
         self.most_locals = self.most_locals.max(self.locals);
         (Source::Local, self.locals - 1)
     }
@@ -173,6 +227,12 @@ impl<'a> Body<'a> {
     fn place(&self, atom: Atom) -> Place {
         match atom {
             Atom::Literal(value) => (Source::Literal, value as u32),
+            Atom::Var(var)
+                if self.plant == Some(Plant::HiddenName)
+                    && let Some(first) = self.first_namesake(var) =>
+            {
+                self.places[first]
+            }
             Atom::Var(var) => match self.places.get(var.index()) {
                 Some(&place) => place,
                 // A `let` still to come, as in a `let rec` group.
@@ -214,12 +274,22 @@ impl<'a> Body<'a> {
         index: u32,
         span: Span,
     ) {
-        let fits = (index as i32).unsigned_abs() < field.most_negative();
+        let fits = (index as i32).unsigned_abs() < field.most_negative()
+            || self.plant == Some(Plant::EdgeLiteral) && index == field.most_negative();
         self.image.push(field.set(first, if fits { index } else { field.most_negative() }), span);
         for extension in wide_count.into_iter().chain((!fits).then_some(index)) {
             self.image.push(extension, span);
         }
     }
+}
+
+/// Whether the last two of these are plain `let`s that apply the same to the same.
+fn repeats(lets: &[Let]) -> bool {
+    let [.., earlier, later] = lets else { return false };
+    let atom = |argument: &crate::Operand| argument.atom;
+    [earlier.recursion, later.recursion] == [Recursion::None; 2]
+        && earlier.head == later.head
+        && earlier.arguments.iter().map(atom).eq(later.arguments.iter().map(atom))
 }
 
 /// For each block, the variables of its pattern that a block inside it uses, in order.

@@ -66,6 +66,11 @@ impl Image {
         (self.words.len() - mark.word + self.extensions.len() - mark.extensions) as u32
     }
 
+    /// How many of those are extension words that [`Image::fill`] found.
+    pub(super) fn extensions_since(&self, mark: Mark) -> u32 {
+        (self.extensions.len() - mark.extensions) as u32
+    }
+
     pub(super) fn replace(&mut self, mark: Mark, word: u32) {
         self.words[mark.word] = word;
     }

@@ -5,6 +5,7 @@ mod body;
 mod disassemble;
 mod image;
 mod notes;
+mod plant;
 mod table;
 pub mod word;
 
@@ -13,10 +14,11 @@ use std::ops::Range;
 use zarf_evidence::Diagnostic;
 
 use crate::Name;
-pub use assemble::{assemble, assemble_mapped};
+pub use assemble::{assemble, assemble_mapped, assemble_planted};
 pub use disassemble::disassemble;
 pub use image::SourceMap;
 use notes::Notes;
+pub use plant::Plant;
 
 /// A binary whose lengths agree with one another. Nothing else about it has been checked.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use zarf_evidence::{Diagnostic, Span};
 
+use super::Plant;
 use super::image::Image;
 use super::word::{self, Record};
 use crate::{Annotation, Constructor, Fields, Function, Program, Type, deep};
@@ -17,11 +18,18 @@ pub(super) struct Table<'a> {
     image: &'a mut Image,
     known: FxHashMap<Words, u32>,
     entries: u32,
+    plant: Option<Plant>,
+    /// While [`Plant::VariableOrder`] is at work on a constructor, its variables so far.
+    appeared: Option<Vec<u32>>,
 }
 
 impl<'a> Table<'a> {
     /// Starts the table with the data types, so that data type `i` is entry `i + 1`.
-    pub(super) fn new(program: &'a Program, image: &'a mut Image) -> Result<Table<'a>, Diagnostic> {
+    pub(super) fn new(
+        program: &'a Program,
+        image: &'a mut Image,
+        plant: Option<Plant>,
+    ) -> Result<Table<'a>, Diagnostic> {
         for data in &program.data {
             image.push(
                 record(Record::Data, data.parameters, data.constructors.len(), data.span)?,
@@ -33,6 +41,8 @@ impl<'a> Table<'a> {
             image,
             known: FxHashMap::default(),
             entries: program.data.len() as u32,
+            plant,
+            appeared: None,
         })
     }
 
@@ -47,6 +57,7 @@ impl<'a> Table<'a> {
             return self.untyped(constructor.span);
         };
         let first = record(Record::Constructor, fields.len(), data.index() + 1, constructor.span)?;
+        self.appeared = (self.plant == Some(Plant::VariableOrder)).then(Vec::new);
         self.signature(first, constructor.span, fields.iter())
     }
 
@@ -75,7 +86,7 @@ impl<'a> Table<'a> {
         match ty {
             Type::Int(_) => return Ok(0),
             Type::Variable(number) if *number < word::TYPE_VARIABLES => {
-                return Ok(word::IS_VARIABLE.set(*number, 1));
+                return Ok(word::IS_VARIABLE.set(self.variable(*number), 1));
             }
             Type::Variable(_) => {
                 return Err(too_many(
@@ -103,16 +114,38 @@ impl<'a> Table<'a> {
                     words.push(deep(|| self.typeword(parameter, span))?);
                     result = rest;
                 }
+                if self.plant == Some(Plant::ParameterOrder) {
+                    words.reverse();
+                }
                 let first = record(Record::Arrow, words.len(), 0, span)?;
                 words.extend([deep(|| self.typeword(result, span))?, first]);
                 words.reverse();
             }
         }
-        Ok(*self.known.entry(words).or_insert_with_key(|words| {
+        Ok(*self.known.entry(self.key(&words)).or_insert_with(|| {
             words.iter().for_each(|&word| self.image.push(word, span));
             self.entries += 1;
             self.entries
         }))
+    }
+
+    /// What an entry is known by: its words.
+    fn key(&self, words: &[u32]) -> Words {
+        let mut key = Words::from_slice(words);
+        if self.plant == Some(Plant::OneNumbering) && Record::of(key[0]) == Some(Record::Applied) {
+            let variables = key[1..].iter_mut().filter(|it| word::IS_VARIABLE.get(**it) == 1);
+            variables.for_each(|variable| *variable = word::IS_VARIABLE.set(0, 1));
+        }
+        key
+    }
+
+    /// The number that a variable is written with: its own.
+    fn variable(&mut self, number: u32) -> u32 {
+        let Some(appeared) = &mut self.appeared else { return number };
+        if !appeared.contains(&number) {
+            appeared.push(number);
+        }
+        appeared.iter().take_while(|&&other| other != number).count() as u32
     }
 }
 

@@ -4,11 +4,11 @@
 
 use zarf_isa::{Fault, Primitive};
 
-use super::MAX_OUTPUTS;
 use super::code::{Definition, Function, Kind, List, Pc};
 use super::datapath::{Datapath, Done, Stop};
 use super::state::{Observer, State};
 use super::word::Word;
+use super::{MAX_OUTPUTS, Plant};
 
 /// A record of arguments that wait for a function's result. Its slots are the [`Pc`] of the `let` that
 /// gave them, their count, and the arguments, last first. The function's record is on top of it.
@@ -250,6 +250,9 @@ impl<O: Observer> Datapath<'_, '_, O> {
         }
         if excess > 0 {
             set_aside(&mut self.stack[..bp + arity], base, arity, self.pc);
+            if self.code.plant == Some(Plant::ExcessOrder) {
+                self.stack[base + Pending::HEAD..][..excess].reverse();
+            }
         }
         (self.pc, self.bp) = (function.entry, bp);
         Ok(())

@@ -3,6 +3,8 @@
 
 use zarf_isa::{Fault, Primitive, word};
 
+use super::Plant;
+
 /// A position in [`Code::instructions`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Pc(pub(super) u32);
@@ -43,6 +45,7 @@ pub(super) struct Code {
     pub(super) matches: Vec<Match>,
     /// Where a run starts.
     pub(super) main: Function,
+    pub(super) plant: Option<Plant>,
 }
 
 impl Code {

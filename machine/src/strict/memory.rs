@@ -2,7 +2,7 @@
 
 use super::state::{Meter, Observer, State};
 use super::word::Word;
-use super::{MAX_HEAP, MAX_STACK};
+use super::{MAX_HEAP, MAX_STACK, Plant};
 
 /// The fewest words that either memory takes from the host.
 const FIRST_WORDS: usize = 128;
@@ -52,11 +52,12 @@ pub(super) struct Heap {
     size: usize,
     limit: usize,
     collect_always: bool,
+    plant: Option<Plant>,
     pub(super) collections: u64,
 }
 
 impl Heap {
-    pub(super) fn new(size: Option<usize>, collect_always: bool) -> Heap {
+    pub(super) fn new(size: Option<usize>, collect_always: bool, plant: Option<Plant>) -> Heap {
         let limit = size.map_or(MAX_HEAP, |words| words.min(MAX_HEAP));
         Heap {
             words: Vec::new(),
@@ -66,6 +67,7 @@ impl Heap {
             size: if size.is_some() { limit } else { FIRST_HEAP },
             limit,
             collect_always,
+            plant,
             collections: 0,
         }
     }
@@ -121,13 +123,17 @@ impl Heap {
         meter.charge(State::GcRoot, roots.len());
         std::mem::swap(&mut self.words, &mut self.spare);
         self.free = 1;
-        for root in roots {
+        let missed = usize::from(self.plant == Some(Plant::GcTopRoot));
+        let seen = roots.len().saturating_sub(missed);
+        for root in &mut roots[..seen] {
             *root = self.moved(*root, meter);
         }
         let mut scan = 1;
-        while scan < self.free {
+        let end = if self.plant == Some(Plant::GcShallow) { self.free } else { usize::MAX };
+        while scan < self.free.min(end) {
             let fields = self.words[scan].bits();
-            for field in scan + 1..scan + 1 + fields {
+            let missed = usize::from(fields > 3 && self.plant == Some(Plant::GcLastField));
+            for field in scan + 1..scan + 1 + fields - missed {
                 self.words[field] = self.moved(self.words[field], meter);
             }
             scan += 1 + fields;
@@ -143,7 +149,8 @@ impl Heap {
         let info = self.spare[old];
         if info.is_forward() {
             meter.charge(State::GcForward, 1);
-            return word.with_bits(info.bits());
+            let is_stale = self.plant == Some(Plant::GcStaleReference);
+            return if is_stale { word } else { word.with_bits(info.bits()) };
         }
         meter.charge(State::GcMove, 1);
         meter.charge(State::GcField, info.bits());
@@ -153,7 +160,9 @@ impl Heap {
             self.words.resize((2 * self.free).min(self.spare.len()), Word::ZERO);
         }
         self.words[new..new + length].copy_from_slice(&self.spare[old..old + length]);
-        self.spare[old] = Word::forward(new);
+        if self.plant != Some(Plant::GcNoForwarding) {
+            self.spare[old] = Word::forward(new);
+        }
         word.with_bits(new)
     }
 }

@@ -9,6 +9,7 @@ mod decode;
 mod fetch;
 mod inspect;
 mod memory;
+mod plant;
 mod state;
 mod trace;
 mod word;
@@ -19,6 +20,7 @@ use code::{Code, Pc};
 use datapath::{Datapath, Registers, Stop};
 pub use inspect::{Callee, Contents, Frame};
 use memory::{Heap, Stack};
+pub use plant::Plant;
 pub use state::State;
 use state::{Meter, Observer};
 pub use word::Word;
@@ -44,6 +46,8 @@ pub struct Options {
     pub collect_always: bool,
     /// How many nodes of a value to read, if not [`Value::MAX_NODES`].
     pub value_nodes: Option<usize>,
+    /// A fault to plant. It is only for testing a tester: the run may be wrong, or panic.
+    pub plant: Option<Plant>,
 }
 
 impl Options {
@@ -75,6 +79,12 @@ impl Options {
     #[must_use]
     pub fn with_value_nodes(self, value_nodes: Option<usize>) -> Options {
         Options { value_nodes, ..self }
+    }
+
+    /// These options, with [`Options::plant`] as given.
+    #[must_use]
+    pub fn with_plant(self, plant: Option<Plant>) -> Options {
+        Options { plant, ..self }
     }
 }
 
@@ -118,7 +128,7 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     /// A machine that is about to run `main`.
     pub fn new(binary: &'a Binary, inputs: &'a Inputs, options: Options) -> Machine<'a> {
-        let code = decode::decode(binary);
+        let code = decode::decode(binary, options.plant);
         let mut stack = Stack::new(options.stack);
         let fits = stack.reserve(1 + code.main.frame as usize);
         stack.words[0] = Word::link(Pc::HALT, 0);
@@ -127,7 +137,7 @@ impl<'a> Machine<'a> {
             registers: Registers { pc: code.main.entry, bp: 1 },
             code,
             stack,
-            heap: Heap::new(options.heap, options.collect_always),
+            heap: Heap::new(options.heap, options.collect_always, options.plant),
             ports: Ports::new(inputs),
             fuel: options.fuel.unwrap_or(u64::MAX),
             value_nodes: options.value_nodes.unwrap_or(Value::MAX_NODES),
@@ -234,7 +244,10 @@ impl<'a> Machine<'a> {
     fn stack_height(&self) -> usize {
         let Registers { pc, bp } = self.registers;
         match pc {
-            Pc::RESUME => apply::Pending::at(&self.stack.words, bp).result_slot() + 1,
+            Pc::RESUME => {
+                apply::Pending::at(&self.stack.words, bp).result_slot()
+                    + usize::from(self.code.plant != Some(Plant::GcReturnedClosure))
+            }
             _ => bp + self.code.instructions[pc.index()].top as usize,
         }
     }

@@ -4,6 +4,7 @@ use zarf_isa::Fault;
 use zarf_isa::word::{Opcode, Source};
 
 use super::Decoder;
+use crate::strict::Plant;
 use crate::strict::code::{Branch, Definition, Kind, Match, Op, Operand, Pc, Test};
 use crate::strict::fetch::Fetched;
 
@@ -160,11 +161,15 @@ impl Decoder<'_> {
         if patterns.len() < SWITCH_PATTERNS || usize::from(span) > 4 * patterns.len() {
             return None;
         }
-        let misses = self.code.misses.len();
+        let (misses, plant) = (self.code.misses.len(), self.code.plant);
         self.code.misses.resize(misses + usize::from(span), patterns.len() as u32);
         for (position, literal) in literals.enumerate() {
             let entry = &mut self.code.misses[misses + literal.abs_diff(least) as usize];
-            *entry = (position as u32).min(*entry);
+            *entry = match plant {
+                Some(Plant::LastPatternWins) => position as u32,
+                Some(Plant::ShortTable) if literal.abs_diff(least) + 1 == u32::from(span) => *entry,
+                _ => (position as u32).min(*entry),
+            };
         }
         Some(Op::Switch { span, first, scrutinee, least, misses: misses as u32 })
     }

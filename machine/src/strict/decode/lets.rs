@@ -4,6 +4,7 @@ use zarf_isa::word::Source;
 use zarf_isa::{Fault, Primitive};
 
 use super::Decoder;
+use crate::strict::Plant;
 use crate::strict::code::{Code, Kind, List, Op, Operand, Pair};
 use crate::strict::fetch::{Fetched, Reference};
 
@@ -80,11 +81,17 @@ pub(super) fn short_form(code: &Code, tail: bool, id: u32, arguments: List) -> O
     let operands = code.operands(arguments);
     Some(match (callee.kind, operands) {
         (Kind::Function(function), _) if tail => {
-            Op::TailCall { in_place: fits_in_place(operands), function, arguments }
+            let in_place = fits_in_place(operands) || code.plant == Some(Plant::TailCallInPlace);
+            Op::TailCall { in_place, function, arguments }
         }
         (Kind::Function(function), _) => Op::Call { function, arguments },
         (Kind::Constructor, _) => Op::Construct { id, arguments },
         (Kind::Primitive(Primitive::Putint), _) => return None,
+        (Kind::Primitive(Primitive::Sra), &[left, right])
+            if code.plant == Some(Plant::LogicalSra) =>
+        {
+            arithmetic(Primitive::Shr, left, right)
+        }
         (Kind::Primitive(primitive), &[left, right]) => arithmetic(primitive, left, right),
         (Kind::Primitive(_), _) => return None,
     })

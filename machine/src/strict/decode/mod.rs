@@ -9,13 +9,14 @@ mod lets;
 use zarf_isa::word::{Opcode, Source};
 use zarf_isa::{Binary, Fault};
 
-use super::MAX_STACK;
 use super::code::{Branch, Code, Definition, Function, Instruction, Kind, Op, Operand, Pc, Place};
 use super::fetch::{Cursor, Fetched, Reference};
+use super::{MAX_STACK, Plant};
 use cases::OpenCase;
 
-pub(super) fn decode(binary: &Binary) -> Code {
+pub(super) fn decode(binary: &Binary, plant: Option<Plant>) -> Code {
     let mut decoder = Decoder::new(binary);
+    decoder.code.plant = plant;
     decoder.emit(0, Op::Halt);
     decoder.emit(0, Op::Resume);
     for (position, header) in binary.definitions().iter().enumerate() {
@@ -119,7 +120,8 @@ impl<'a> Decoder<'a> {
 
     fn result(&mut self, word: usize, fetched: Fetched, block: Pc) {
         let value = self.sole_operand(fetched);
-        if self.pc() != block && matches!(value, Ok(Operand::Slot(slot)) if slot + 1 == self.top) {
+        let is_last = |slot| slot + 1 == self.top || self.has(Plant::FalseTailCall);
+        if self.pc() != block && matches!(value, Ok(Operand::Slot(slot)) if is_last(slot)) {
             self.make_tail_call();
         }
         self.emit(word, value.map_or_else(Op::Fault, Op::Result));
@@ -136,6 +138,9 @@ impl<'a> Decoder<'a> {
     fn operand(&self, Reference { source, index }: Reference) -> Result<Operand, Fault> {
         let position = index as u32;
         let slot = match source {
+            Some(Source::Literal) if self.has(Plant::ShortLiteral) => {
+                return Ok(Operand::Literal(index << 3 >> 3));
+            }
             Some(Source::Literal) => return Ok(Operand::Literal(index)),
             Some(Source::Argument) if position < self.arity => Ok(position),
             Some(Source::Argument) => Err(Fault::ArgumentOutOfBounds),
@@ -152,6 +157,11 @@ impl<'a> Decoder<'a> {
         slot.map(Operand::Slot)
     }
 
+    /// Whether this fault is planted.
+    fn has(&self, plant: Plant) -> bool {
+        self.code.plant == Some(plant)
+    }
+
     fn pc(&self) -> Pc {
         Pc(self.code.instructions.len() as u32)
     }
@@ -166,7 +176,9 @@ impl<'a> Decoder<'a> {
     /// Fills more slots. A record past the size of any stack is never entered, so counting may stop there.
     fn fill(&mut self, slots: u32) {
         self.top = (self.top + slots).min(MAX_STACK as u32 + 1);
-        self.frame = self.frame.max(self.top);
+        let without_fields = self.arity + self.locals.len() as u32;
+        let needed = if self.has(Plant::ShortFrame) { without_fields } else { self.top };
+        self.frame = self.frame.max(needed);
     }
 
     /// Now that every function has its entry, gives calls their short forms, and finds `main`.
