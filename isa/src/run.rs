@@ -161,7 +161,8 @@ impl Ending {
 }
 
 zarf_evidence::named! {
-    /// The ways to go wrong that Table 7.1 lists. A well-typed program has none of them.
+    /// The ways to go wrong that Table 7.1 lists, of which a well-typed program has none, and the one
+    /// that laziness adds.
     #[non_exhaustive]
     pub enum Fault {
         /// A `let` gives arguments to an integer.
@@ -200,6 +201,8 @@ zarf_evidence::named! {
         InvalidSkip = "invalid-skip",
         /// No rule applies. Only rules with a flaw or without a premise get stuck.
         Stuck = "stuck",
+        /// On a lazy engine, a thunk's value is needed to compute that same value. Types do not rule it out.
+        NeedsItself = "needs-itself",
     }
 }
 

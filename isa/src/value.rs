@@ -71,6 +71,18 @@ impl Value {
         Value(tree)
     }
 
+    /// This value, less all that comes after its first `nodes` nodes.
+    #[must_use]
+    pub fn shortened(&self, nodes: usize) -> Value {
+        let elided = (self.0.len() > nodes).then_some(Node::Elided);
+        Value(self.0.iter().take(nodes).cloned().chain(elided).collect())
+    }
+
+    /// How many nodes were read.
+    pub fn nodes(&self) -> usize {
+        self.0.len() - usize::from(!self.is_whole())
+    }
+
     /// The integer that this is.
     pub fn as_int(&self) -> Option<i32> {
         if let [Node::Int(value)] = self.0[..] { Some(value) } else { None }
@@ -135,6 +147,7 @@ mod tests {
         let value = Value::read_up_to(3, 100, tree);
         assert_eq!(value.to_string(), "Node (Node (Node ...))");
         assert!(!value.is_whole());
+        assert_eq!((value.nodes(), Value::read(9, tree).shortened(3)), (3, value.shortened(3)));
         assert!(Value::read_up_to(3, 1, tree).is_whole());
     }
 }
