@@ -2,6 +2,7 @@
 
 mod assemble;
 mod beu;
+mod bound;
 mod calculus;
 mod check;
 mod choice;
@@ -72,6 +73,9 @@ enum Command {
     Diff(Explorable<diff::Arguments>),
     /// Prove that untrusted input cannot influence trusted output, or show two runs in which it does
     Integrity(Explorable<integrity::Arguments>),
+    /// Bound the cycles that one call of a function can take on the strict machine
+    #[command(after_help = bound::EXAMPLES)]
+    Bound(bound::Arguments),
     /// Test the checkers, the interpreters, the machine and the BEU against one another on generated programs
     #[command(after_help = fuzz::EXAMPLES)]
     Fuzz(Explorable<fuzz::Arguments>),
@@ -102,6 +106,7 @@ impl Command {
             Command::Trace(arguments) => run::trace(arguments, console),
             Command::Diff(arguments) => arguments.answer(console, diff::diff),
             Command::Integrity(arguments) => arguments.answer(console, integrity::integrity),
+            Command::Bound(arguments) => bound::bound(&arguments, console),
             Command::Fuzz(arguments) => arguments.answer(console, fuzz::fuzz),
             Command::Rules(arguments) => rules::rules(&arguments),
             Command::Explore(arguments) => explore::explore(arguments, console),

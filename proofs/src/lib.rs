@@ -1,6 +1,7 @@
 //! The claims of the Zarf workbench and their proofs.
 
 pub mod beu;
+pub mod bound;
 pub mod claims;
 
 pub mod integrity;

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod calculus;
+mod bound;
 mod commands;
 mod designs;
 mod explore;

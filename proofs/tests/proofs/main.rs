@@ -1,4 +1,6 @@
 //! The workbench's claims, through the public interface.
 
 mod beu;
+mod bound;
+mod icd;
 mod integrity;
