@@ -22,7 +22,7 @@ Examples:
 Verdicts: bounded, unknown, rejected";
 
 /// An analysis that uses this much fuel may take some gigabytes.
-const MAX_FUEL: usize = 1 << 28;
+const MAX_FUEL: usize = 500_000_000;
 /// The most calls of a cycle that are shown to people.
 const SHOWN_CALLS: usize = 12;
 /// The most characters of source that a line quotes, and the most levels that it is indented by.
@@ -48,7 +48,7 @@ pub(crate) struct Arguments {
     /// The words that the function's callers have on the stack, which a collection reads
     #[arg(long, value_name = "WORDS", default_value_t = 0, value_parser = up_to(MAX_STACK))]
     stack: usize,
-    /// The steps that the analysis may take; it follows recursion to a depth of a 128th of this
+    /// The steps that the analysis may take
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_FUEL as usize, value_parser = up_to(MAX_FUEL))]
     fuel: usize,
 }

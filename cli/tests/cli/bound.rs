@@ -30,13 +30,14 @@ fn a_bound_is_what_the_dearest_call_takes_in_source_and_binary() {
         let texts: Vec<_> = path.iter().map(|step| step["text"].as_str().unwrap()).collect();
         assert_eq!(texts, ["case n: else", "first", "case b: else"]);
     }
-    assert!(folder.text("bound p.zarf step").contains("case n: else  p.zarf:4") );
+    assert!(folder.text("bound p.zarf step").contains("case n: else    p.zarf:4"));
 }
 
 #[test]
 fn a_live_size_adds_the_collectors_share() {
     let folder = Folder::with("p.zarf", SOURCE);
-    let cycles = |flags| folder.json(&format!("bound p.zarf step {flags}"))["cycles"].as_u64().unwrap();
+    let cycles =
+        |flags| folder.json(&format!("bound p.zarf step {flags}"))["cycles"].as_u64().unwrap();
     let share = &folder.json("bound p.zarf step --live 100")["collector"];
     assert_eq!((&share["collections"], &share["live"]), (&json!(1), &json!(100)));
     assert_eq!(cycles("--live 100") - cycles(""), share["cycles"]);
@@ -48,8 +49,11 @@ fn a_live_size_adds_the_collectors_share() {
 fn what_has_no_bound_says_why() {
     let folder = Folder::with("p.zarf", SOURCE);
     let report = folder.json("bound p.zarf ping");
-    assert_eq!((&report["verdict"], &report["cycle"]), (&json!("unknown"), &json!(["pong", "ping"])));
-    assert!(folder.text("bound p.zarf ping").ends_with("the recursion pong -> ping -> pong\n"));
+    assert_eq!(
+        (&report["verdict"], &report["cycle"]),
+        (&json!("unknown"), &json!(["ping", "pong"]))
+    );
+    assert!(folder.text("bound p.zarf ping").ends_with("the recursion ping -> pong -> ping\n"));
     assert_eq!(folder.json("bound p.zarf apply")["application"]["line"], 10);
     assert_eq!(folder.json("bound p.zarf step --fuel 20")["reason"], "fuel");
 }

@@ -1,8 +1,8 @@
 //! The `zarf` command, as users meet it.
 
 mod bad_input;
-mod calculus;
 mod bound;
+mod calculus;
 mod commands;
 mod designs;
 mod explore;

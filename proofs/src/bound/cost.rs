@@ -87,8 +87,11 @@ pub(super) fn weight(fields: usize, references: usize) -> u128 {
         - cycles(State::GcForward, 1)
 }
 
-/// The `let` that gives a function exactly its arguments.
+/// The `let` that gives a function exactly its arguments, and before it one that copies each. A call that is
+/// written with values has those, and its run must not seem to exceed the bound.
 pub(super) fn entry(arguments: usize) -> u128 {
+    let fetch = |operands| cycles(State::Fetch, 1) + cycles(State::Operand, operands);
+    let copies = (fetch(1) + cycles(State::Bind, 1)) * arguments as u128;
     let tail = cycles(State::TailCall, 1) + cycles(State::MoveArgument, arguments);
-    cycles(State::Fetch, 1) + cycles(State::Operand, arguments) + tail.max(cycles(State::Call, 1))
+    copies + fetch(arguments) + tail.max(cycles(State::Call, 1))
 }

@@ -36,7 +36,7 @@ pub use path::{Event, Path, Place, Step};
 use walk::{Stop, Walker};
 
 /// The steps that an analysis may take, unless [`Options::fuel`] says otherwise.
-pub const DEFAULT_FUEL: u64 = 1 << 24;
+pub const DEFAULT_FUEL: u64 = 50_000_000;
 
 /// What is known of the machine at the call, and how hard to try.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +49,7 @@ pub struct Options {
     pub heap: Option<usize>,
     /// The words that the callers have on the stack.
     pub stack: usize,
-    /// The steps that the analysis may take. It follows calls to a depth of a 128th of this.
+    /// The steps that the analysis may take.
     pub fuel: u64,
     /// Whether to merge calls from the start, as is otherwise done when fuel runs short. This tests the merging.
     pub merge_always: bool,
@@ -93,7 +93,7 @@ zarf_evidence::named! {
 pub struct Bound {
     /// The cycles from the `let` that makes the call to its return, the collector's included.
     pub cycles: u128,
-    /// The share of that `let`, in or out of tail position, whichever is dearer.
+    /// The share of that `let`, in or out of tail position, and of a copy of each argument.
     pub entry: u128,
     /// The most words that the call allocates.
     pub allocated: u128,
@@ -155,7 +155,7 @@ impl Timing {
         let mut words = path::Words::new(&self.binary, &self.program);
         let root = walker.summarise(function).map_err(|stop| match stop {
             Stop::Closure(site) => Unknown::Closure(words.place(site)),
-            Stop::OutOfFuel => Unknown::OutOfFuel,
+            Stop::OutOfFuel | Stop::Unwind => Unknown::OutOfFuel,
             Stop::Recursion { calls, is_cut_off } => Unknown::Recursion {
                 calls: calls.into_iter().map(|site| words.place(site)).collect(),
                 is_cut_off,

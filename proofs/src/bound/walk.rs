@@ -15,9 +15,14 @@ use super::{Options, Plant, deep};
 
 /// Why the analysis gives up.
 pub(super) enum Stop {
-    Recursion { calls: Vec<Site>, is_cut_off: bool },
+    Recursion {
+        calls: Vec<Site>,
+        is_cut_off: bool,
+    },
     Closure(Site),
     OutOfFuel,
+    /// Not for good: it only empties its own stack.
+    Unwind,
 }
 
 /// Something on a path.
@@ -190,7 +195,12 @@ impl<'a> Walker<'a> {
         self.spend(1 + case.branches.len())?;
         let (slots, narrowed) = (frame.slots.len(), frame.narrowed.len());
         let mut worst = None;
-        for choice in self.choices(frame.get(case.scrutinee.atom), case) {
+        let (choices, bodies) =
+            (self.choices(frame.get(case.scrutinee.atom), case), case.bodies().count());
+        if choices.len() < bodies {
+            self.calls.decide();
+        }
+        for choice in choices {
             let branch = case.branches.get(choice.position);
             let Some(body) = branch.map(|it| it.body).or(case.otherwise) else { continue };
             frame.assume(case.scrutinee.atom, choice.scrutinee);
@@ -198,8 +208,7 @@ impl<'a> Walker<'a> {
             let outcome = self.block(frame, body)?;
             frame.restore(slots, narrowed);
 
-            let is_fork = case.bodies().nth(1).is_some();
-            let turn = is_fork.then(|| Turn::Branch(site, branch.map(|it| it.pattern)));
+            let turn = (bodies > 1).then(|| Turn::Branch(site, branch.map(|it| it.pattern)));
             let outcome = outcome.after(cost_of(&choice, branch), turn.as_slice());
             worst = Some(self.either(worst, outcome));
         }

@@ -66,7 +66,7 @@ fn where_the_worst_path_can_be_taken_the_bound_is_exact() {
         "let t = id id Two w w in result 0",
         "result (id twice (id not) w)",
         "result (pick w 5)",
-        "result (down 1000)",
+        "result (down 30000)",
         "result (even 101)",
         "result (up 0 (and w 15))",
         "case (ltu w 16) of { 1 => result (down w)  else => result 0 }",
@@ -148,6 +148,17 @@ fn exponentially_many_calls_take_little_fuel() {
               else => result (read (sub n 1) (add (mul sum 3) 1)) } }
         fun main : Int = result (read 200 0)";
     assert_eq!(of_run(forks, &options), u128::from(run(forks, 1, None).cycles));
+}
+
+#[test]
+fn a_counter_that_differs_from_call_to_call_is_rounded_up() {
+    let triangle = "fun rows (n : Int) : Int =
+        case n of { 0 => result 0  else => let _ = down n in result (rows (sub n 1)) }";
+    let source = program("result (rows 500)") + triangle;
+    let mut options = Options::default();
+    options.merge_always = true;
+    let cycles = u128::from(run(&source, 0, None).cycles);
+    assert!((cycles..3 * cycles).contains(&of_run(&source, &options)));
 }
 
 #[test]
