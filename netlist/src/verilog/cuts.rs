@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use zarf_evidence::{Diagnostic, FileId, Span};
 
+use super::scope::{Scope, Shared};
 use super::tokens::{Token, after_group, is_name, modules};
 use super::types::text;
 
@@ -12,25 +13,117 @@ pub(super) struct Cuts {
     reads: Vec<(String, String, Span)>,
     /// What each name may be an instance of.
     instances: FxHashMap<String, Vec<String>>,
+    /// Macros (with their backtick), functions and tasks, by name.
+    bodies: FxHashMap<String, Body>,
+}
+
+/// What using a macro, a function or a task may do out of sight.
+#[derive(Default)]
+struct Body {
+    /// Every name in it that it does not declare.
+    names: FxHashSet<String>,
+    assigned: FxHashSet<String>,
+    assigns_arguments: bool,
 }
 
 impl Cuts {
+    /// Takes note of a file's macros, functions and tasks. All files' must be known before [`Cuts::add`].
+    pub(super) fn add_bodies(&mut self, tokens: &[Token]) {
+        for definition in tokens.chunk_by(|one, next| one.definition == next.definition) {
+            if let Some(name) = definition[0].definition {
+                let body = self.bodies.entry(format!("`{name}")).or_default();
+                body.add(&definition[1..], &[]);
+                body.assigns_arguments |= !body.assigned.is_empty();
+            }
+        }
+        for piece in tokens.split_inclusive(|it| matches!(it.text, "endtask" | "endfunction")) {
+            let Some(start) = piece.iter().rposition(|it| matches!(it.text, "task" | "function"))
+            else {
+                continue;
+            };
+            let mut end = start;
+            while !matches!(text(piece, end), "(" | ";" | "") {
+                end = after_group(piece, end);
+            }
+            let (name, rest) = (piece[end - 1].text, &piece[end..]);
+            let scope = Scope::of(rest, &mut Shared::default());
+            let body = self.bodies.entry(name.to_owned()).or_default();
+            body.add(rest, &scope.variables.into_keys().chain([name]).collect::<Vec<_>>());
+            body.assigns_arguments |=
+                rest.iter().any(|it| matches!(it.text, "output" | "inout" | "ref"));
+        }
+    }
+
+    /// The bodies that using `name` runs.
+    fn reached(&self, name: &str) -> Vec<&Body> {
+        let (mut seen, mut bodies) = (FxHashSet::default(), Vec::new());
+        let mut pending = Vec::from_iter(self.bodies.get_key_value(name));
+        while let Some((name, body)) = pending.pop() {
+            if seen.insert(name) {
+                pending.extend(body.names.iter().filter_map(|it| self.bodies.get_key_value(it)));
+                bodies.push(body);
+            }
+        }
+        bodies
+    }
+
+    /// What the use of a macro, function or task at the start of `tokens` may assign.
+    fn assigned_by<'s>(&'s self, tokens: &[Token<'s>]) -> Vec<&'s str> {
+        let bodies = self.reached(tokens[0].text);
+        let mut names: Vec<&str> =
+            bodies.iter().flat_map(|it| &it.assigned).map(String::as_str).collect();
+        if bodies.iter().any(|it| it.assigns_arguments) {
+            names.extend(
+                bodies
+                    .iter()
+                    .flat_map(|it| &it.names)
+                    .map(String::as_str)
+                    .filter(|_| bodies.len() > 1),
+            );
+            if text(tokens, 1) == "(" {
+                names.extend(tokens[1..after_group(tokens, 1)].iter().map(|it| it.text));
+            }
+        }
+        names
+    }
+
+    /// The reads in `block` that may follow a blocking assignment: each variable, and where.
+    fn early_reads<'s>(&'s self, block: &'s [Token<'s>]) -> Vec<(&'s str, &'s Token<'s>)> {
+        let (mut written, mut reads, mut has_looped) = (FxHashSet::default(), Vec::new(), false);
+        for (at, token) in block.iter().enumerate() {
+            written.extend(self.assigned_by(&block[at..]));
+            let hidden = self.reached(token.text).into_iter().flat_map(|it| &it.names);
+            reads.extend(
+                hidden.filter(|it| written.contains(it.as_str())).map(|it| (it.as_str(), token)),
+            );
+            if !is_name(token.text) {
+                continue;
+            }
+            if !has_looped && matches!(token.text, "for" | "foreach" | "while" | "repeat" | "do") {
+                has_looped = true;
+                written.extend(assigned(&block[at..]));
+                written.extend((at..block.len()).flat_map(|at| self.assigned_by(&block[at..])));
+            } else if is_assigned(block, at) {
+                written.insert(token.text);
+            } else if written.contains(token.text) {
+                reads.push((token.text, token));
+            }
+        }
+        reads
+    }
+
     pub(super) fn add(&mut self, file: FileId, tokens: &[Token]) {
         for (module, tokens) in modules(tokens) {
-            let mut by_tasks = FxHashSet::default();
-            for piece in tokens.split_inclusive(|it| it.text == "endtask") {
-                let task = piece.iter().position(|it| it.text == "task");
-                by_tasks.extend(task.iter().flat_map(|&at| assigned(&piece[at..])));
-            }
             for at in 0..tokens.len() {
                 if matches!(
                     tokens[at].text,
                     "always" | "always_comb" | "always_ff" | "always_latch"
                 ) {
-                    let reads = early_reads(block(&tokens[at..]), by_tasks.clone());
-                    self.reads.extend(reads.into_iter().map(|it| {
-                        (module.to_owned(), it.text.to_owned(), Span::new(file, it.bytes.clone()))
-                    }));
+                    let reads =
+                        self.early_reads(block(&tokens[at..])).into_iter().map(|(name, it)| {
+                            (module.to_owned(), name.to_owned(), Span::new(file, it.bytes.clone()))
+                        });
+                    self.reads.extend(reads.collect::<Vec<_>>());
                 }
                 let has_parameters = text(tokens, at + 1) == "#" && text(tokens, at + 2) == "(";
                 let name = if has_parameters { after_group(tokens, at + 2) } else { at + 1 };
@@ -108,21 +201,10 @@ fn assigned<'t>(tokens: &[Token<'t>]) -> Vec<&'t str> {
     (0..tokens.len()).filter(is_target).map(|at| tokens[at].text).collect()
 }
 
-/// The reads in `block` that may follow a blocking assignment, if the variables in `written` have had one.
-fn early_reads<'s, 't>(
-    block: &'s [Token<'t>],
-    mut written: FxHashSet<&'t str>,
-) -> Vec<&'s Token<'t>> {
-    let (mut reads, mut has_looped) = (Vec::new(), false);
-    for (at, token) in block.iter().enumerate().filter(|(_, it)| is_name(it.text)) {
-        if !has_looped && matches!(token.text, "for" | "foreach" | "while" | "repeat" | "do") {
-            has_looped = true;
-            written.extend(assigned(&block[at..]));
-        } else if is_assigned(block, at) {
-            written.insert(token.text);
-        } else if written.contains(token.text) {
-            reads.push(token);
-        }
+impl Body {
+    fn add(&mut self, tokens: &[Token], locals: &[&str]) {
+        let is_outer = |it: &&str| (is_name(it) || it.starts_with('`')) && !locals.contains(it);
+        self.names.extend(tokens.iter().map(|it| it.text).filter(is_outer).map(str::to_owned));
+        self.assigned.extend(assigned(tokens).into_iter().filter(is_outer).map(str::to_owned));
     }
-    reads
 }

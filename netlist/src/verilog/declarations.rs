@@ -1,6 +1,8 @@
 //! Types, parameters and enums, which `read_slang` reveals only in its dump of the syntax tree.
 
-use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 
 use crate::expr::parse_number;
@@ -51,7 +53,7 @@ struct Annotator<'s> {
 /// Gives the signals their declared shapes, and adds the parameters and the members of enums.
 pub(super) fn annotate(builder: &Builder, root: &Symbol) {
     let mut annotator = Annotator { builder, types: FxHashMap::default() };
-    annotator.collect_types(root);
+    collect_types(root, &mut annotator.types);
     let top = builder.netlist().name().to_owned();
     walk(root, &top, &mut |symbol, prefix| annotator.member(symbol, prefix));
 }
@@ -108,6 +110,17 @@ fn descend(visit: Visit, symbol: &Symbol, prefix: &str) {
 }
 
 impl Symbol {
+    /// Adds the name of each module that is instantiated within this.
+    pub(super) fn add_modules<'s>(&'s self, names: &mut FxHashSet<&'s str>) {
+        let inside = self.body.as_deref().unwrap_or(self);
+        names.extend(self.body.as_deref().map(|it| it.name.as_str()));
+        inside
+            .members
+            .iter()
+            .filter(|it| !it.is_uninstantiated)
+            .for_each(|it| it.add_modules(names));
+    }
+
     /// Whether some module or instance called `target` holds an `instance`.
     pub(super) fn has_instance(&self, target: &str, instance: &str) -> bool {
         let inside = self.body.as_deref().unwrap_or(self);
@@ -119,18 +132,46 @@ impl Symbol {
     }
 }
 
-impl<'s> Annotator<'s> {
-    fn collect_types(&mut self, symbol: &'s Symbol) {
-        if matches!(symbol.kind.as_str(), "TypeAlias" | "EnumType") {
-            self.types.insert(symbol.addr, symbol);
+/// The addresses of the variables of `top` that have a two-state type, or a part of one.
+pub(super) fn two_state(root: &Symbol, top: &str) -> FxHashSet<u64> {
+    let (mut types, mut found) = (FxHashMap::default(), FxHashSet::default());
+    collect_types(root, &mut types);
+    let mut known = FxHashMap::default();
+    walk(root, top, &mut |symbol, _| {
+        if symbol.kind == "Variable" && has_two_states(&symbol.r#type, &types, &mut known) {
+            found.insert(symbol.addr);
         }
-        symbol
-            .members
-            .iter()
-            .chain(symbol.body.as_deref())
-            .for_each(|member| self.collect_types(member));
-    }
+    });
+    found
+}
 
+fn has_two_states(
+    declared: &str,
+    types: &FxHashMap<u64, &Symbol>,
+    known: &mut FxHashMap<u64, bool>,
+) -> bool {
+    declared.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(|word| {
+        let Some(symbol) = word.parse().ok().and_then(|address| types.get(&address)) else {
+            return matches!(word, "bit" | "byte" | "shortint" | "int" | "longint");
+        };
+        if let Entry::Vacant(entry) = known.entry(symbol.addr) {
+            entry.insert(false);
+            let target = if symbol.kind == "EnumType" { &symbol.base_type } else { &symbol.target };
+            let answer = has_two_states(target, types, known);
+            known.insert(symbol.addr, answer);
+        }
+        known[&symbol.addr]
+    })
+}
+
+fn collect_types<'s>(symbol: &'s Symbol, types: &mut FxHashMap<u64, &'s Symbol>) {
+    if matches!(symbol.kind.as_str(), "TypeAlias" | "EnumType") {
+        types.insert(symbol.addr, symbol);
+    }
+    symbol.members.iter().chain(symbol.body.as_deref()).for_each(|it| collect_types(it, types));
+}
+
+impl<'s> Annotator<'s> {
     fn member(&self, symbol: &Symbol, prefix: &str) {
         let name = format!("{prefix}{}", symbol.name);
         match symbol.kind.as_str() {

@@ -32,6 +32,8 @@ pub(super) struct Bind {
 pub(super) struct Hazards {
     misread: Vec<Misread>,
     pub(super) binds: Vec<Bind>,
+    /// The first `bind` that a macro has a part in.
+    pub(super) macro_bind: Option<Span>,
     /// Every name that is used as a module's would be in an instantiation.
     pub(super) instantiated: FxHashSet<String>,
 }
@@ -75,6 +77,13 @@ impl Hazards {
             }
         }
         self.binds.extend(binds(file, tokens));
+        let has_macro = |statement: &&[Token]| {
+            statement.iter().any(|it| it.definition.is_some() || it.text.starts_with('`'))
+        };
+        let starts = (0..tokens.len()).filter(|&at| tokens[at].text == "bind");
+        let mut statements = starts.filter_map(|at| tokens[at..].split(|it| it.text == ";").next());
+        let spelt = statements.find(has_macro).map(|it| Span::new(file, it[0].bytes.clone()));
+        self.macro_bind = self.macro_bind.or(spelt);
         let instances = tokens.windows(4).filter(|it| {
             it[0].text != "module"
                 && (it[2].text == "#" || is_name(it[2].text) && matches!(it[3].text, "(" | "["))

@@ -1,24 +1,44 @@
 //! `read_slang` starts variables of two-state types at 0, as a simulator does. In hardware they may hold anything.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
 use zarf_evidence::Diagnostic;
 
-use super::declarations::{Symbol, walk};
+use super::declarations::{Symbol, two_state, walk};
 use crate::cells::model::{Bit, Library};
 
-/// Takes away each initial value that the design does not give.
+/// The kinds of expression that name a part of a variable, and of statement that may be skipped.
+const PARTIAL: [&str; 8] = [
+    "ElementSelect",
+    "RangeSelect",
+    "MemberAccess",
+    "Conditional",
+    "Case",
+    "ForLoop",
+    "WhileLoop",
+    "RepeatLoop",
+];
+
+/// Takes away each initial value that the design does not give. Warns of those that it may give only in part.
 pub(super) fn forget_defaults(
     library: &mut Library,
     root: &Symbol,
     dump: &str,
-) -> Result<(), Diagnostic> {
-    let assigned = assigned_initially(dump);
+) -> Result<Option<Diagnostic>, Diagnostic> {
+    let (assigned, mut partial) = (assigned_initially(dump), BTreeSet::new());
     for (top, module) in &mut library.modules {
         let (mut is_given, mut locals) = (FxHashMap::default(), Locals::default());
+        let two_state = two_state(root, top);
         walk(root, top, &mut |symbol, prefix| {
+            let is_partial =
+                symbol.initializer.is_none() && assigned.get(&symbol.addr) == Some(&false);
+            if is_partial && two_state.contains(&symbol.addr) {
+                partial.insert(format!("`{prefix}{}`", symbol.name));
+            }
             if matches!(symbol.kind.as_str(), "Variable" | "Port") {
                 *is_given.entry(format!("{prefix}{}", symbol.name)).or_insert(false) |=
-                    symbol.initializer.is_some() || assigned.contains(&symbol.addr);
+                    symbol.initializer.is_some() || assigned.contains_key(&symbol.addr);
             } else if symbol.kind == "StatementBlock" && symbol.name.is_empty() {
                 add_locals(symbol, prefix, &mut locals);
             }
@@ -46,7 +66,12 @@ pub(super) fn forget_defaults(
                 && !cell.port("DATA").contains(&Bit::Constant(true)))
         });
     }
-    Ok(())
+    Ok(partial.into_iter().reduce(|list, name| format!("{list}, {name}")).map(|list| {
+        Diagnostic::new(format!(
+            "whatever part of {list} no `initial` block assigns is taken to start at 0"
+        ))
+        .with_help("with a four-state type, such as `logic`, it may start with any value")
+    }))
 }
 
 /// Whether each variable in a block without a name has an initial value. `None` if two of one name differ.
@@ -73,9 +98,9 @@ fn without_blocks(path: &str) -> Option<String> {
     path.split('.').any(is_block).then(|| named.join("."))
 }
 
-/// The addresses of what `initial` blocks assign, and the tasks that they call. This goes by the dump's indentation,
-/// because statements nest deeper than a JSON parser follows.
-fn assigned_initially(dump: &str) -> FxHashSet<u64> {
+/// The addresses of what `initial` blocks assign, and the tasks that they call, with whether each is surely assigned
+/// whole. This goes by the dump's indentation, because statements nest deeper than a JSON parser follows.
+fn assigned_initially(dump: &str) -> FxHashMap<u64, bool> {
     let lines: Vec<&str> = dump.lines().collect();
     let address = |line: &str, key: &str| {
         let value = line.trim_start().strip_prefix(key)?.trim_start_matches([':', ' ', '"']);
@@ -87,10 +112,11 @@ fn assigned_initially(dump: &str) -> FxHashSet<u64> {
     let mut subroutines: FxHashMap<u64, usize> = positions("\"kind\": \"Subroutine\",")
         .filter_map(|at| Some((lines[at..].iter().find_map(|it| address(it, "\"addr\""))?, at)))
         .collect();
-    let mut pending: Vec<usize> = positions("\"procedureKind\": \"Initial\",").collect();
-    let mut assigned = FxHashSet::default();
+    let initial = positions("\"procedureKind\": \"Initial\",");
+    let mut pending: Vec<(usize, bool)> = initial.map(|start| (start, true)).collect();
+    let mut assigned = FxHashMap::default();
     let indent = |line: &str| line.len() - line.trim_start().len();
-    while let Some(start) = pending.pop() {
+    while let Some((start, is_reached)) = pending.pop() {
         let depth = indent(lines[start]);
         // For each open object: its depth, whether it is written to, and its kind.
         let mut open = vec![(0, false, "")];
@@ -110,8 +136,12 @@ fn assigned_initially(dump: &str) -> FxHashSet<u64> {
                 };
                 open.push((indent(line), is_target, ""));
             }
-            assigned.extend(address(line, "\"symbol\"").filter(|_| is_target));
-            pending.extend(address(line, "\"subroutine\"").and_then(|it| subroutines.remove(&it)));
+            let is_sure = || is_reached && !open.iter().any(|it| PARTIAL.contains(&it.2));
+            if let Some(symbol) = address(line, "\"symbol\"").filter(|_| is_target) {
+                *assigned.entry(symbol).or_default() |= is_sure();
+            }
+            let called = address(line, "\"subroutine\"").and_then(|it| subroutines.remove(&it));
+            pending.extend(called.map(|start| (start, is_sure())));
         }
     }
     assigned

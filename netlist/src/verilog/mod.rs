@@ -6,6 +6,8 @@ mod hazards;
 mod indices;
 mod initial;
 mod repair;
+mod scope;
+mod signs;
 mod stage;
 mod survey;
 mod tokens;
@@ -17,13 +19,14 @@ use std::path::{Path, PathBuf};
 
 use zarf_evidence::{Diagnostic, Sources, Span, nearest};
 
-use crate::cells::model::Library;
+use crate::cells::model::{Library, source_name};
 use crate::cells::{self, Request};
 use crate::ir::{Layout, Shape};
 use crate::{Design, Netlist, ReadOptions};
 use declarations::Symbol;
+use hazards::{Bind, Hazards};
 use stage::{Lines, PREFIX, Stage};
-use survey::Survey;
+use survey::{Survey, Used};
 use yosys::{Complaint, HOW_TO_GET, RTLIL, Run, Yosys};
 
 const BUILT_IN_LIBRARIES: [&str; 3] = ["ice40", "ecp5", "xilinx"];
@@ -266,7 +269,7 @@ impl<'r> Reading<'r> {
             .as_ref()
             .and_then(|wrapper| wrapper.cells.get("top"))
             .map(|cell| cell.kind.as_str());
-        let mut root = None;
+        let (mut root, mut zeroed) = (None, None);
         if frontend == Frontend::Slang {
             root = serde_json::Deserializer::from_slice(dump)
                 .into_iter::<Symbol>()
@@ -274,7 +277,8 @@ impl<'r> Reading<'r> {
                 .and_then(Result::ok);
             if let Some(root) = &root {
                 self.check_binds(root)?;
-                initial::forget_defaults(&mut library, root, &String::from_utf8_lossy(dump))?;
+                let dump = String::from_utf8_lossy(dump);
+                zeroed = initial::forget_defaults(&mut library, root, &dump)?;
             }
             // It marks one module as the top, even when there are several.
             library.modules.values_mut().for_each(|module| module.attributes.set("top", "0"));
@@ -296,9 +300,11 @@ impl<'r> Reading<'r> {
         let request = Request { top: Some(top), blackboxes, cuts, locate: &locate };
         let (mut design, checks) = cells::elaborate(&library, &request)?;
         design.warnings.extend(self.survey.unused(&checks, &self.stage, self.sources));
-        design.warnings.extend(truncated_indices(&library));
-        cuts.iter()
-            .try_for_each(|cut| self.survey.cuts.check(cut, cells::model::source_name(top)))?;
+        design.warnings.extend(truncated_indices(&library).into_iter().chain(zeroed));
+        let mut used: Used = library.modules.keys().map(|it| source_name(it)).collect();
+        root.iter().for_each(|root| root.add_modules(&mut used));
+        design.warnings.extend(self.survey.signed_index(&used)?);
+        cuts.iter().try_for_each(|cut| self.survey.cuts.check(cut, source_name(top)))?;
         if let Some(root) = &root {
             self.check_parameters(root, design.netlist.name())?;
             let builder = design.netlist.into_builder();
@@ -312,7 +318,7 @@ impl<'r> Reading<'r> {
             }
             hide_shapes(&mut design.netlist, |_| true);
         } else {
-            design.warnings.extend(self.survey.merged_index(&library)?);
+            design.warnings.extend(self.survey.merged_index(&used)?);
             hide_shapes(&mut design.netlist, |name| self.survey.multidimensional.contains(name));
         }
         Ok(design)
@@ -340,13 +346,12 @@ impl<'r> Reading<'r> {
 
     /// `read_slang` passes over a `bind` that stands in a module outside the design, or aims at one.
     fn check_binds(&self, root: &Symbol) -> Result<(), Diagnostic> {
-        let binds = self.survey.hazards.binds.iter();
-        let missing: Vec<_> =
-            binds.filter(|it| !root.has_instance(&it.target, &it.instance)).collect();
-        if missing.is_empty() {
+        let Hazards { binds, macro_bind, .. } = &self.survey.hazards;
+        let is_missing = |it: &Bind| !root.has_instance(&it.target, &it.instance);
+        if macro_bind.is_none() && !binds.iter().any(is_missing) {
             return Ok(());
         }
-        // Those under an `ifdef` that is off do not count.
+        // Those under an `ifdef` that is off do not count, and those that macros spell do.
         let all = format!("{PREFIX}all.sv");
         self.stage.write(
             &all,
@@ -355,14 +360,19 @@ impl<'r> Reading<'r> {
         let log =
             self.yosys.run(&self.stage, &format!("read_verilog -sv -ppdump -defer {all}"))?.log;
         let code = survey::preprocessed(&log).concat();
-        let is_read = |bind: &&&hazards::Bind| {
-            let read = hazards::binds(bind.span.file(), &code);
-            code.is_empty()
-                || read.iter().any(|it| it.target == bind.target && it.instance == bind.instance)
-        };
-        missing.iter().find(is_read).map_or(Ok(()), |bind| {
+        if let (Some(span), []) = (macro_bind, &code[..]) {
+            return Err(Diagnostic::at(
+                *span,
+                "cannot tell whether a `bind` in a macro is honoured",
+            ));
+        }
+        let read = hazards::binds(Span::NONE.file(), &code);
+        let missing = if code.is_empty() { binds } else { &read }.iter().find(|it| is_missing(it));
+        missing.map_or(Ok(()), |bind| {
+            let is_it = |it: &&Bind| it.target == bind.target && it.instance == bind.instance;
+            let span = binds.iter().find(is_it).map(|it| it.span).or(*macro_bind);
             let message = format!("this `bind` puts no `{}` into the design", bind.instance);
-            Err(Diagnostic::at(bind.span, message)
+            Err(Diagnostic::at(span.unwrap_or(Span::NONE), message)
                 .with_note("it stands in a module that is not instantiated, or aims at one"))
         })
     }

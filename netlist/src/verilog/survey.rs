@@ -7,12 +7,15 @@ use zarf_evidence::{Diagnostic, FileId, Sources, Span};
 
 use super::cuts::Cuts;
 use super::hazards::Hazards;
-use super::indices::{Indices, InnerIndex};
+use super::indices::{Doubt, Indices};
 use super::stage::Stage;
 use super::tokens::{Token, is_word, pragmas, synthesised, tokens};
 use super::types::Types;
-use crate::cells::model::{Cell, Library, source_name};
+use crate::cells::model::Cell;
 use crate::cells::source_lines;
+
+/// The names of the modules in a design.
+pub(super) type Used<'d> = FxHashSet<&'d str>;
 
 /// An `assert` or an `assume`, or a use of a macro that has one.
 struct Site {
@@ -57,6 +60,7 @@ impl Survey {
             }
         }
         let mut survey = Self::default();
+        files.iter().for_each(|(_, tokens)| survey.cuts.add_bodies(tokens));
         for (file, tokens) in &files {
             let text = synthesised(sources.text(*file));
             let read = self::tokens(&text);
@@ -94,24 +98,31 @@ impl Survey {
     }
 
     /// Refuses an inner index that can leave its range, and warns of one that the text cannot tell about.
-    pub(super) fn merged_index(&self, library: &Library) -> Result<Option<Diagnostic>, Diagnostic> {
-        let used: FxHashSet<&str> = library.modules.keys().map(|it| source_name(it)).collect();
-        let is_merged = |it: &&InnerIndex| {
-            (it.module.is_empty() || used.contains(it.module.as_str()))
-                && if it.is_field {
-                    self.has_structs
-                } else {
-                    self.multidimensional.contains(&it.name)
-                }
+    pub(super) fn merged_index(&self, used: &Used) -> Result<Option<Diagnostic>, Diagnostic> {
+        let is_merged = |it: &&Doubt| {
+            let is_array = it.has_dimensions || self.multidimensional.contains(&it.name);
+            if it.is_field { self.has_structs } else { is_array }
         };
-        let worst = self.indices.doubtful.iter().filter(is_merged).min_by_key(|it| !it.can_leave);
-        let Some(InnerIndex { name, span, can_leave, .. }) = worst else { return Ok(None) };
+        let worst = worst(self.indices.inner.iter().filter(is_merged), used);
+        let Some(Doubt { name, span, can_leave, .. }) = worst else { return Ok(None) };
         let message = format!(
             "an inner index of `{name}` that is out of range reaches its neighbour, and gives no x"
         );
         let found = Diagnostic::at(*span, message)
             .with_note("`read_slang` checks each index, and `read_verilog` needs one that is too narrow to leave its range")
             .with_help(super::yosys::HOW_TO_GET);
+        if *can_leave { Err(found) } else { Ok(Some(found)) }
+    }
+
+    /// Refuses a signed index whose negative values reach words, and warns of one that the text cannot tell about.
+    pub(super) fn signed_index(&self, used: &Used) -> Result<Option<Diagnostic>, Diagnostic> {
+        let worst = worst(self.indices.signed.iter(), used);
+        let Some(Doubt { name, span, can_leave, .. }) = worst else { return Ok(None) };
+        let message =
+            format!("Yosys takes a negative index into `{name}` as unsigned, and gives no x");
+        let found = Diagnostic::at(*span, message).with_help(
+            "widen the index, as in `[i + 0]`, or write `[$unsigned(i)]` if it is meant to wrap",
+        );
         if *can_leave { Err(found) } else { Ok(Some(found)) }
     }
 
@@ -170,6 +181,12 @@ impl Survey {
         warnings.extend(unused.chunk_by(|a, b| a.span.file() == b.span.file()).map(warning));
         warnings
     }
+}
+
+/// The most certain of the doubts in modules that the design uses.
+fn worst<'d>(doubts: impl Iterator<Item = &'d Doubt>, used: &Used) -> Option<&'d Doubt> {
+    let is_used = |it: &&Doubt| it.module.is_empty() || used.contains(it.module.as_str());
+    doubts.filter(is_used).min_by_key(|it| !it.can_leave)
 }
 
 /// Whether the word between these tokens is declared as in `[1:0][7:0] w` or `[7:0] w [4][4]`.
