@@ -1,4 +1,4 @@
-//! Links against the Z3 that `scripts/z3` set up, if it did.
+//! Links against the Z3 in the folder `ZARF_Z3_LIB`, or else the one that `scripts/z3` set up, if it did.
 //!
 //! The library is linked into `OUT_DIR`, because Cargo searches its own folders before the
 //! system's, and puts them on the loader's path for every test, benchmark and doctest of the
@@ -9,9 +9,16 @@ use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=ZARF_Z3_LIB");
     let folder = |name| PathBuf::from(env::var_os(name).expect("Cargo sets it"));
-    let Ok(lib) = folder("CARGO_MANIFEST_DIR").join("../.tools/z3/lib").canonicalize() else {
-        return Ok(());
+    let lib = match env::var_os("ZARF_Z3_LIB") {
+        Some(chosen) => Path::new(&chosen).canonicalize().map_err(|cause| {
+            io::Error::other(format!("ZARF_Z3_LIB is {}: {cause}", chosen.display()))
+        })?,
+        None => match folder("CARGO_MANIFEST_DIR").join("../.tools/z3/lib").canonicalize() {
+            Ok(lib) => lib,
+            Err(_) => return Ok(()),
+        },
     };
     let links = folder("OUT_DIR").join("z3");
     if links.exists() {
@@ -20,7 +27,9 @@ fn main() -> io::Result<()> {
     fs::create_dir(&links)?;
     for entry in fs::read_dir(&lib)? {
         let entry = entry?;
-        link(&entry.path(), &links.join(entry.file_name()))?;
+        if entry.file_name().to_string_lossy().starts_with("libz3") {
+            link(&entry.path().canonicalize()?, &links.join(entry.file_name()))?;
+        }
     }
     println!("cargo::rerun-if-changed={}", lib.display());
     println!("cargo::rustc-link-search=native={}", links.display());

@@ -13,6 +13,7 @@ mod explore;
 mod files;
 mod fuzz;
 mod integrity;
+mod junit;
 mod languages;
 mod latex;
 mod program;
@@ -22,11 +23,14 @@ mod report;
 mod rules;
 mod run;
 mod solving;
+mod tools;
 mod verify;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
+use std::time::Instant;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use console::Console;
 use explore::Explorable;
@@ -55,6 +59,9 @@ struct Arguments<C: Subcommand> {
     /// Print one JSON object on standard output, errors included
     #[arg(long, global = true, display_order = 900)]
     json: bool,
+    /// Also write the answer as JUnit XML, with a test for each stage or claim
+    #[arg(long, global = true, value_name = "FILE.xml", value_parser = junit::path, display_order = 901)]
+    junit: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -95,6 +102,14 @@ enum Command {
     Prove(Box<Explorable<prove::Arguments>>),
     /// Write the Binary Exclusion Unit as Verilog, BTOR2 or AIGER
     Beu(beu::Arguments),
+    /// Lay out Zarf source
+    Fmt(tools::format::Arguments),
+    /// Write a starter project, with the examples
+    Init(tools::init::Arguments),
+    /// Say which outside programs are found, and what the others are for
+    Doctor,
+    /// Print a shell's completions for zarf
+    Completions(tools::completions::Arguments),
 }
 
 impl Command {
@@ -116,6 +131,12 @@ impl Command {
             Command::Compile(arguments) => calculus::compile(arguments, console),
             Command::Prove(arguments) => arguments.answer(console, prove::prove),
             Command::Beu(arguments) => beu::beu(arguments),
+            Command::Fmt(arguments) => tools::format::format(&arguments, console),
+            Command::Init(arguments) => tools::init::init(&arguments),
+            Command::Doctor => Ok(tools::doctor::doctor()),
+            Command::Completions(arguments) => {
+                Ok(tools::completions::completions(&arguments, Arguments::<Command>::command()))
+            }
         }
     }
 }
@@ -139,7 +160,10 @@ fn parse_and<C: Subcommand>(answer: impl FnOnce(C, &mut Console) -> Answer) -> E
         }
         Err(error) => error.exit(),
     };
-    let mut console = Console::new(arguments.json);
-    let (Ok(report) | Err(report)) = answer(arguments.command, &mut console);
+    let (mut console, started) = (Console::new(arguments.json), Instant::now());
+    let (Ok(mut report) | Err(mut report)) = answer(arguments.command, &mut console);
+    if let Some(path) = &arguments.junit {
+        report = junit::write(path, report, &console.sources, started.elapsed());
+    }
     console.finish(report)
 }

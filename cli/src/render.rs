@@ -46,7 +46,28 @@ pub(crate) fn as_json(diagnostic: &Diagnostic, sources: &Sources) -> JsonDiagnos
     }
 }
 
+/// For standard error, in colour if that is a terminal.
 pub(crate) fn as_text(diagnostic: &Diagnostic, verdict: Verdict, sources: &Sources) -> String {
+    let is_coloured = std::io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty());
+    let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
+    draw(&renderer, diagnostic, verdict, sources)
+}
+
+pub(crate) fn as_plain_text(
+    diagnostic: &Diagnostic,
+    verdict: Verdict,
+    sources: &Sources,
+) -> String {
+    draw(&Renderer::plain(), diagnostic, verdict, sources)
+}
+
+fn draw(
+    renderer: &Renderer,
+    diagnostic: &Diagnostic,
+    verdict: Verdict,
+    sources: &Sources,
+) -> String {
     let level = Level::ERROR.with_name(if verdict == Verdict::Fault { "fault" } else { "error" });
     let primary = diagnostic.span().map(|span| (AnnotationKind::Primary, span, diagnostic.label()));
     let related =
@@ -69,9 +90,7 @@ pub(crate) fn as_text(diagnostic: &Diagnostic, verdict: Verdict, sources: &Sourc
         .elements(quotes)
         .elements(notes.map(|note| Level::NOTE.message(note)))
         .elements(diagnostic.help().map(|help| Level::HELP.message(help)));
-    let is_coloured = std::io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|it| it.is_empty());
-    if is_coloured { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+    renderer.render(&[group])
 }
 
 type Mark<'a> = (AnnotationKind, Span, Option<&'a str>);

@@ -44,6 +44,19 @@ impl Report {
         self.line(format_args!("{verdict}: {detail}"))
     }
 
+    /// An error that keeps this answer, which may have taken long to find.
+    pub(crate) fn spoilt(mut self, failure: Report) -> Report {
+        self.diagnostics.extend(failure.diagnostics);
+        Report { verdict: Verdict::Error, ..self }
+    }
+
+    /// The detail of the summary, or else the first diagnostic's message.
+    pub(crate) fn cause(&self) -> String {
+        let opening = format!("{}: ", self.verdict);
+        let line = self.lines.iter().rev().find_map(|line| line.strip_prefix(&opening));
+        line.or(self.diagnostics.first().map(|it| it.message())).unwrap_or_default().to_owned()
+    }
+
     pub(crate) fn field(self, name: &str, value: impl Serialize) -> Report {
         self.fields(BTreeMap::from([(name, value)]))
     }

@@ -25,7 +25,8 @@ use crate::report::Report;
 
 /// Whether a command line is one for [`Command`]: the first program that it names is in a registered language.
 pub(crate) fn is_meant(mut words: impl Iterator<Item = OsString>) -> bool {
-    let command = words.find(|word| word != "--json").unwrap_or_default();
+    let is_global = |word: &str| word.starts_with("--") || word.ends_with(".xml");
+    let command = words.find(|word| !word.to_str().is_some_and(is_global)).unwrap_or_default();
     if !command.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand) {
         return false;
     }

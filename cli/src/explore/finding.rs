@@ -157,12 +157,7 @@ impl Finding {
 
     /// This finding, with the verdict of its report and the line that explains that.
     pub(super) fn concluded(self, report: &Report) -> Finding {
-        let verdict = report.verdict.to_string();
-        let opening = format!("{verdict}: ");
-        let line = report.lines.iter().rev().find_map(|line| line.strip_prefix(&opening));
-        let summary =
-            line.or(report.diagnostics.first().map(|it| it.message())).unwrap_or_default();
-        Finding { verdict, summary: summary.to_owned(), ..self }
+        Finding { verdict: report.verdict.to_string(), summary: report.cause(), ..self }
     }
 }
 

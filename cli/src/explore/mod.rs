@@ -99,7 +99,7 @@ impl<A: clap::Args> Explorable<A> {
         let report = match finding {
             None => outputs.iter().fold(report, |report, path| unwritten(report, path)),
             Some(Ok(finding)) => flags.deliver(finding.concluded(&report), report)?,
-            Some(Err(failure)) => return Err(spoilt(report, failure)),
+            Some(Err(failure)) => return Err(report.spoilt(failure)),
         };
         if report.verdict.status() == Status::Fails && has_found && flags.explore.is_none() {
             return Ok(report.line("to see it step by step, add `--explore page.html`"));
@@ -114,7 +114,7 @@ impl Flags {
             report = if report.verdict.status() != Status::Fails {
                 unwritten(report, path)
             } else if let Err(failure) = saved::write(path, &finding) {
-                return Err(spoilt(report, failure));
+                return Err(report.spoilt(failure));
             } else {
                 let line =
                     format!("saved as {}, for `zarf replay` and `zarf explore`", path.display());
@@ -126,19 +126,13 @@ impl Flags {
             Ok(_) => Ok(report
                 .line(format_args!("to explore it, open {} in a browser", path.display()))
                 .field("page", path.to_string_lossy())),
-            Err(failure) => Err(spoilt(report, failure)),
+            Err(failure) => Err(report.spoilt(failure)),
         }
     }
 }
 
 fn unwritten(report: Report, path: &Path) -> Report {
     report.line(format_args!("{} was not written: there is no counterexample", path.display()))
-}
-
-/// An error that keeps the command's answer, which may have taken long to find.
-fn spoilt(mut report: Report, failure: Report) -> Report {
-    report.diagnostics.extend(failure.diagnostics);
-    Report { verdict: Verdict::Error, ..report }
 }
 
 /// Refuses now what could not be written after a long search.

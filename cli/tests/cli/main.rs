@@ -11,6 +11,7 @@ mod integrity;
 mod programs;
 mod property;
 mod rules;
+mod tools;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
 //! From source text to a [`Program`], and back.
 
+mod format;
 mod lexer;
 mod listing;
 mod modules;
@@ -16,6 +17,7 @@ use std::str::FromStr;
 use zarf_evidence::{Diagnostic, RuleSet, Sources};
 
 use crate::Program;
+pub use format::format;
 pub use listing::Listing;
 pub use resolve::Call;
 

@@ -100,7 +100,11 @@ fn parse(
     })
 }
 
-fn decode(sources: &mut Sources, name: &str, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
+pub(super) fn decode(
+    sources: &mut Sources,
+    name: &str,
+    bytes: Vec<u8>,
+) -> Result<FileId, Diagnostic> {
     let mut refuse_at_end_of = |readable: &str, message: &str| {
         let file = sources.add(name, readable);
         let end = sources.text(file).len();
