@@ -121,6 +121,11 @@ impl Tally {
         self.0[counter.0] = self.0[counter.0].saturating_add(amount);
     }
 
+    /// What a counter has come to.
+    pub fn count(&self, counter: Counter) -> u64 {
+        self.0[counter.0]
+    }
+
     pub(crate) fn absorb(&mut self, other: &Tally) {
         for (sum, part) in self.0.iter_mut().zip(&other.0) {
             *sum = sum.saturating_add(*part);

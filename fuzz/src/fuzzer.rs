@@ -4,14 +4,32 @@ use std::rc::Rc;
 
 use zarf_campaign::{Candidates, Measures, Rng, Subject, Tally, Violation};
 use zarf_evidence::RuleSet;
-use zarf_isa::{Binary, Program, assemble, disassemble};
+use zarf_isa::{Binary, Inputs, Program, assemble, disassemble};
 
 use crate::case::Origin;
 use crate::measures::Gauges;
 use crate::properties::{self, Tools};
+use crate::steer::{Recipe, Steering};
 use crate::{
-    Case, Settings, Specimen, image, integrity, labelled, mutant, near_miss, reencode, shrink,
+    Case, Planted, Settings, Specimen, image, integrity, labelled, mutant, near_miss, reencode,
+    shrink,
 };
+
+/// In a narrower [`Scope`], programs have at least about this many instructions.
+const LEAST_INSTRUCTIONS: usize = 50;
+
+zarf_evidence::named! {
+    /// How much is tested. Each has all that those before it have, and takes longer.
+    #[non_exhaustive]
+    pub enum Scope {
+        /// Well-typed programs and near misses, on both software checkers and the three strict engines.
+        Software = "software",
+        /// The same cases, on the BEU too.
+        Beu = "beu",
+        /// Every kind of case, and every property.
+        All = "all",
+    }
+}
 
 /// Makes, tests and shrinks Zarf's cases.
 pub struct Fuzzer {
@@ -19,7 +37,10 @@ pub struct Fuzzer {
     lazy: Settings,
     rules: RuleSet,
     only: Option<Case>,
-    gauges: Gauges,
+    scope: Scope,
+    planted: Option<Planted>,
+    steering: Option<Steering>,
+    pub(crate) gauges: Gauges,
 }
 
 impl Default for Fuzzer {
@@ -32,13 +53,23 @@ impl Fuzzer {
     /// A fuzzer with the default settings and the mended rules.
     pub fn new() -> Fuzzer {
         let (strict, lazy) = (Settings::default(), Settings { lazy: true, ..Settings::default() });
-        Fuzzer { strict, lazy, rules: RuleSet::mended(), only: None, gauges: Gauges::new() }
+        Fuzzer {
+            strict,
+            lazy,
+            rules: RuleSet::mended(),
+            only: None,
+            scope: Scope::All,
+            planted: None,
+            steering: Some(Steering::default()),
+            gauges: Gauges::new(),
+        }
     }
 
     /// Generates by these settings. Whatever they say, one program in sixteen is for lazy checkers.
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Fuzzer {
         Fuzzer { lazy: Settings { lazy: true, ..settings.clone() }, strict: settings, ..self }
+            .afresh()
     }
 
     /// Tests these rules. Only the rules checker and the interpreters can follow other rules than the
@@ -48,10 +79,75 @@ impl Fuzzer {
         Fuzzer { rules, ..self }
     }
 
+    /// Tests only this much.
+    #[must_use]
+    pub fn with_scope(self, scope: Scope) -> Fuzzer {
+        Fuzzer { scope, ..self }.afresh()
+    }
+
+    /// Puts a fault into one implementation. The cases stay the same.
+    #[must_use]
+    pub fn with_planted(self, planted: Option<Planted>) -> Fuzzer {
+        Fuzzer { planted, ..self }
+    }
+
+    /// Whether some of a campaign's later cases are steered toward rare pairs of rules and states. By default
+    /// they are, under the mended rules.
+    #[must_use]
+    pub fn with_steering(self, steers: bool) -> Fuzzer {
+        Fuzzer { steering: steers.then(Steering::default), ..self }
+    }
+
+    /// Forgets what was learnt from cases that it no longer makes.
+    fn afresh(self) -> Fuzzer {
+        let steers = self.steering.is_some();
+        self.with_steering(steers)
+    }
+
     /// Makes every case this one, to replay it.
     #[must_use]
     pub fn with_only(self, case: Case) -> Fuzzer {
         Fuzzer { only: Some(case), ..self }
+    }
+
+    /// Sound tools that test only what has pairs to count. The BEU is among them wherever it may be tested.
+    pub(crate) fn survey_tools(&self) -> Tools {
+        Tools::new(self.scope.min(Scope::Beu), None)
+    }
+
+    /// The case that a recipe gives under the mended rules.
+    pub(crate) fn follow(&self, recipe: &Recipe) -> Case {
+        let Recipe { program: mut rng, mut twist, mut change } = recipe.clone();
+        let is_whole = self.scope == Scope::All;
+        let settings = if rng.one_in(16) && is_whole { &self.lazy } else { &self.strict };
+        twist.least_instructions = if is_whole { 0 } else { LEAST_INSTRUCTIONS };
+        let settings = Settings { twist, ..settings.clone() };
+        let (program, inputs) = (settings.program(&mut rng), settings.inputs(&mut rng));
+        let weights = if is_whole { [10, 5, 4, 1] } else { [2, 1, 0, 0] };
+        self.damaged(program, inputs, settings.lazy, weights, &mut change)
+    }
+
+    /// A case made from a program. The weights are for itself, a near miss, a mutant and a re-encoding.
+    fn damaged(
+        &self,
+        program: Program,
+        inputs: Inputs,
+        lazy: bool,
+        weights: [usize; 4],
+        rng: &mut Rng,
+    ) -> Case {
+        let origin = rng.weighted(&[
+            (weights[0], Origin::Generated),
+            (weights[1], Origin::NearMiss),
+            (weights[2], Origin::Mutant),
+            (weights[3], Origin::Reencoded),
+        ]);
+        // A value of the wrong type comes long before any fault, and a fault is the plainer evidence
+        // against a rule. So with other rules, preservation is only the last resort.
+        let is_deep = self.rules.is_mended() || rng.one_in(32);
+        let instructions = program.instructions();
+        let specimen = self.specimen(program, origin, rng);
+        Case { specimen, inputs, lazy, origin, instructions, is_deep }
     }
 
     fn specimen(&self, program: Program, origin: Origin, rng: &mut Rng) -> Specimen {
@@ -84,7 +180,7 @@ impl Subject for Fuzzer {
     }
 
     fn tools(&self) -> Tools {
-        Tools::new()
+        Tools::new(self.scope, self.planted)
     }
 
     fn generate(&self, rng: &mut Rng) -> Case {
@@ -92,29 +188,28 @@ impl Subject for Fuzzer {
             return case.clone();
         }
         let share = integrity::share(&self.rules);
-        if share > 0 && rng.percent(share) {
+        if share > 0 && self.scope == Scope::All && rng.percent(share) {
             let (program, inputs) = labelled(rng, &self.rules);
             return Case {
                 origin: Origin::Labelled,
                 ..Case::new(Specimen::Program(program), inputs, false)
             };
         }
+        if self.rules.is_mended() {
+            return self.follow(&Recipe::draw(rng));
+        }
         let settings = if rng.one_in(16) { &self.lazy } else { &self.strict };
         let (program, inputs) = (settings.program(rng), settings.inputs(rng));
-        let is_mended = self.rules.is_mended();
-        let weights = if is_mended { [10, 5, 4, 1] } else { [1, 9, 0, 0] };
-        let origin = rng.weighted(&[
-            (weights[0], Origin::Generated),
-            (weights[1], Origin::NearMiss),
-            (weights[2], Origin::Mutant),
-            (weights[3], Origin::Reencoded),
-        ]);
-        // A value of the wrong type comes long before any fault, and a fault is the plainer evidence
-        // against a rule. So with other rules, preservation is only the last resort.
-        let is_deep = is_mended || rng.one_in(32);
-        let instructions = program.instructions();
-        let specimen = self.specimen(program, origin, rng);
-        Case { specimen, inputs, lazy: settings.lazy, origin, instructions, is_deep }
+        self.damaged(program, inputs, settings.lazy, [1, 9, 0, 0], rng)
+    }
+
+    fn case(&self, seed: u64, index: u64) -> Case {
+        let steering =
+            self.steering.as_ref().filter(|_| self.rules.is_mended() && self.only.is_none());
+        match steering.and_then(|it| it.recipe(self, seed, index)) {
+            Some(recipe) => self.follow(&recipe),
+            None => self.generate(&mut Rng::for_case(seed, index)),
+        }
     }
 
     fn test(&self, tools: &mut Tools, case: &Case, tally: &mut Tally) -> Result<(), Violation> {

@@ -1,6 +1,6 @@
 //! What a campaign on Zarf counts.
 
-use zarf_campaign::{Counter, Measures, Report, Set};
+use zarf_campaign::{Counter, Measures, Pairs, Report, Set, Tally};
 use zarf_checker::rules;
 use zarf_evidence::Named;
 use zarf_machine::strict;
@@ -16,11 +16,11 @@ const INCONCLUSIVE: &str = "inconclusive";
 
 pub(crate) struct Gauges {
     pub(crate) measures: Measures,
-    pub(crate) typing_rules: Set,
-    pub(crate) big_step_rules: Set,
-    pub(crate) small_step_rules: Set,
-    pub(crate) machine_states: Set,
-    pub(crate) beu_states: Set,
+    pub(crate) typing_rules: Steps,
+    pub(crate) big_step_rules: Steps,
+    pub(crate) small_step_rules: Steps,
+    pub(crate) machine_states: Steps,
+    pub(crate) beu_states: Steps,
     pub(crate) instructions: Counter,
     pub(crate) well_typed: Counter,
     /// The generated programs that were run, having no `let rec`.
@@ -38,19 +38,60 @@ pub(crate) struct Gauges {
     pub(crate) integrity: crate::integrity::Counters,
 }
 
-fn set<T: Named>(measures: &mut Measures, name: &str) -> Set {
-    measures.set(name, T::ALL.iter().map(|member| member.name()))
+/// The rules or states of one implementation, and which follow which.
+#[derive(Clone, Copy)]
+pub(crate) struct Steps {
+    singles: Set,
+    pairs: Pairs,
+}
+
+impl Steps {
+    fn new<T: Named>(measures: &mut Measures, singles: &str, pairs: &str) -> Steps {
+        let names = || T::ALL.iter().map(|member| member.name());
+        Steps { singles: measures.set(singles, names()), pairs: measures.pairs(pairs, names()) }
+    }
+
+    /// Counts the steps of one run.
+    pub(crate) fn observer<T: Named>(self, tally: &mut Tally) -> impl FnMut(T) {
+        let mut last = None;
+        move |step| {
+            tally.hit(self.singles, step.index());
+            if let Some(earlier) = last.replace(step.index()) {
+                tally.hit_pair(self.pairs, earlier, step.index());
+            }
+        }
+    }
 }
 
 impl Gauges {
     pub(crate) fn new() -> Gauges {
         let mut measures = Measures::new();
         Gauges {
-            typing_rules: set::<rules::Rule>(&mut measures, "typing_rules"),
-            big_step_rules: set::<big::Rule>(&mut measures, "big_step_rules"),
-            small_step_rules: set::<small::Rule>(&mut measures, "small_step_rules"),
-            machine_states: set::<strict::State>(&mut measures, "machine_states"),
-            beu_states: set::<zarf_hardware::State>(&mut measures, "beu_states"),
+            typing_rules: Steps::new::<rules::Rule>(
+                &mut measures,
+                "typing_rules",
+                "typing_rule_pairs",
+            ),
+            big_step_rules: Steps::new::<big::Rule>(
+                &mut measures,
+                "big_step_rules",
+                "big_step_rule_pairs",
+            ),
+            small_step_rules: Steps::new::<small::Rule>(
+                &mut measures,
+                "small_step_rules",
+                "small_step_rule_pairs",
+            ),
+            machine_states: Steps::new::<strict::State>(
+                &mut measures,
+                "machine_states",
+                "machine_transitions",
+            ),
+            beu_states: Steps::new::<zarf_hardware::State>(
+                &mut measures,
+                "beu_states",
+                "beu_transitions",
+            ),
             instructions: measures.counter(INSTRUCTIONS),
             well_typed: measures.counter(WELL_TYPED),
             run: measures.counter(RUN),
@@ -65,6 +106,22 @@ impl Gauges {
             integrity: crate::integrity::Counters::new(&mut measures),
             measures,
         }
+    }
+
+    pub(crate) fn is_conclusive(&self, tally: &Tally) -> bool {
+        tally.count(self.inconclusive) == 0
+    }
+
+    /// For each pair of each implementation, in a fixed order, whether a tally has it.
+    pub(crate) fn pairs_in(&self, tally: &Tally) -> impl Iterator<Item = bool> {
+        let all = [
+            self.typing_rules,
+            self.big_step_rules,
+            self.small_step_rules,
+            self.machine_states,
+            self.beu_states,
+        ];
+        all.into_iter().flat_map(|steps| tally.of_pairs(steps.pairs)).map(|&hits| hits > 0)
     }
 }
 

@@ -139,6 +139,7 @@ impl Generator<'_> {
             {
                 *first = Some(Pattern::Literal(n));
             }
+            self.crowd(scrutinee, &mut arms);
         }
         if let Some(&again) = self.rng.pick(&arms)
             && self.rng.one_in(10)

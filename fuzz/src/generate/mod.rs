@@ -13,6 +13,7 @@ mod recursion;
 mod scope;
 mod statement;
 mod style;
+mod twist;
 
 use zarf_campaign::Rng;
 use zarf_evidence::Span;
@@ -23,6 +24,7 @@ use data::Catalogue;
 use scope::Frame;
 use style::Style;
 pub(crate) use style::literal;
+pub(crate) use twist::Twist;
 
 /// What generated programs may do.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +42,7 @@ pub struct Settings {
     pub declarations: Vec<Port>,
     /// Whether to make `let rec` groups, which only lazy checkers accept.
     pub lazy: bool,
+    pub(crate) twist: Twist,
 }
 
 impl Default for Settings {
@@ -51,6 +54,7 @@ impl Default for Settings {
             computed_ports: true,
             declarations: Vec::new(),
             lazy: false,
+            twist: Twist::default(),
         }
     }
 }
@@ -70,6 +74,7 @@ impl Settings {
             callable: Vec::new(),
             frame: Frame::default(),
             spent: 0,
+            forks_taken: 0,
             limit: style.instructions,
             style,
         };
@@ -113,6 +118,7 @@ struct Generator<'a> {
     frame: Frame,
     /// How many instructions there are so far.
     spent: usize,
+    forks_taken: usize,
     /// Past this many, what is being written is finished in the shortest way.
     limit: usize,
 }
@@ -127,7 +133,10 @@ impl Generator<'_> {
             main = move_last(&mut functions, main);
         }
         let (data, constructors) = self.catalogue.declarations(&self.terms);
-        Program { data, constructors, functions, main, ports: self.settings.declarations.clone() }
+        let ports = self.settings.declarations.clone();
+        let mut program = Program { data, constructors, functions, main, ports };
+        self.settings.twist.name_variables(&mut program, self.rng);
+        program
     }
 
     /// How many more instructions what is being written should have.

@@ -25,6 +25,7 @@ pub(super) enum Statement {
 impl Generator<'_> {
     /// Writes at least one `let`.
     pub(super) fn statement(&mut self) {
+        self.take_forks();
         let written = match self.rng.weighted(&self.style.statements) {
             Statement::Arithmetic => None,
             Statement::Construct => self.constructor_head().and_then(|head| self.call(head)),
@@ -42,6 +43,7 @@ impl Generator<'_> {
             let head = self.primitive_head();
             self.call(head);
         }
+        self.repeat();
     }
 
     fn closure(&mut self) -> Option<Atom> {

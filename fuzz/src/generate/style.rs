@@ -44,8 +44,10 @@ impl Style {
         let mut statements =
             usual.map(|(weight, kind)| (weight * rng.one_of([0, 1, 1, 1, 3]), kind));
         statements[0].0 += 1;
+        let mean = settings.instructions;
+        let spare = settings.twist.least_instructions.min(mean).saturating_sub(mean / 4);
         Style {
-            instructions: rng.within(settings.instructions / 4..=settings.instructions * 7 / 4),
+            instructions: rng.within(mean / 4 + spare..=(mean * 7 / 4).saturating_sub(spare)),
             statements,
             polymorphism: rng.one_of([0, 50, 70, 100]),
             recursion: rng.one_of([0, 20, 30, 60]),

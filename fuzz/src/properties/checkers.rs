@@ -9,25 +9,28 @@ use super::{Checked, Property, Verdict};
 pub(super) fn agree(
     by_rules: Option<&Verdict>,
     by_stream: &Verdict,
-    by_beu: BeuVerdict,
+    by_beu: Option<BeuVerdict>,
 ) -> Checked<bool> {
     let opinion = |verdict: &Verdict| {
         (!matches!(verdict, Err(Refusal::OutOfMemory(_)))).then_some(verdict.is_ok())
     };
-    let beu =
-        (!matches!(by_beu, BeuVerdict::OutOfMemory { .. })).then_some(by_beu == BeuVerdict::Passed);
-    let opinions = [by_rules.map_or(beu, opinion), opinion(by_stream), beu];
+    let of_unit = |verdict| {
+        (!matches!(verdict, BeuVerdict::OutOfMemory { .. }))
+            .then_some(verdict == BeuVerdict::Passed)
+    };
+    let stream = opinion(by_stream);
+    let opinions = [by_rules.map_or(stream, opinion), stream, by_beu.map_or(stream, of_unit)];
     let at_other_words = match (by_stream, by_beu) {
-        (Err(Refusal::Rejected(refusal)), BeuVerdict::Refused { word, .. }) => {
+        (Err(Refusal::Rejected(refusal)), Some(BeuVerdict::Refused { word, .. })) => {
             refusal.word() != Some(word)
         }
         _ => false,
     };
     if at_other_words || opinions.contains(&Some(true)) && opinions.contains(&Some(false)) {
         let rules = by_rules.map(|verdict| format!("the rules checker {}; ", of_software(verdict)));
-        let (stream, beu) = (of_software(by_stream), of_beu(by_beu));
-        let message =
-            format!("{}the streaming checker {stream}; the BEU {beu}", rules.unwrap_or_default());
+        let beu = by_beu.map(|verdict| format!("; the BEU {}", of_beu(verdict)));
+        let [rules, beu] = [rules, beu].map(Option::unwrap_or_default);
+        let message = format!("{rules}the streaming checker {}{beu}", of_software(by_stream));
         return Err(Property::CheckersAgree.violated(message));
     }
     Ok(!opinions.contains(&None))
@@ -68,16 +71,17 @@ mod tests {
         let stream =
             stream::check(zarf_isa::assemble(&program).unwrap().image(), Options::default());
         let reason = Reason::Mismatch;
-        let at = |word| BeuVerdict::Refused { word, reason };
+        let at = |word| Some(BeuVerdict::Refused { word, reason });
 
         assert_eq!(agree(Some(&sound), &stream, at(10)), Ok(true));
         assert_eq!(
-            agree(Some(&sound), &stream, BeuVerdict::OutOfMemory { word: 3, reason }),
+            agree(Some(&sound), &stream, Some(BeuVerdict::OutOfMemory { word: 3, reason })),
             Ok(false)
         );
         assert!(agree(Some(&lax), &stream, at(10)).is_err());
+        assert!(agree(Some(&lax), &stream, None).is_err());
         assert!(agree(Some(&sound), &lax, at(10)).is_err());
-        assert!(agree(None, &stream, BeuVerdict::Passed).is_err());
+        assert!(agree(None, &stream, Some(BeuVerdict::Passed)).is_err());
         assert!(agree(None, &stream, at(9)).is_err());
     }
 }

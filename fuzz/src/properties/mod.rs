@@ -8,18 +8,19 @@ mod machine_preservation;
 mod preservation;
 mod progress;
 mod round_trip;
+mod tools;
 
 use zarf_campaign::{Tally, Violation};
 use zarf_checker::{Accepted, Options, Refusal, rules, stream};
 use zarf_evidence::{Named, RuleSet};
-use zarf_hardware::Bench;
 use zarf_isa::{Binary, Program, Run, disassemble};
 use zarf_machine::strict;
 use zarf_semantics::{big, small};
 
 use crate::case::Origin;
 use crate::measures::Gauges;
-use crate::{Case, Specimen};
+use crate::{Case, Scope, Specimen};
+pub use tools::Tools;
 
 /// The steps that a run may take.
 const FUEL: u64 = 20_000;
@@ -62,18 +63,6 @@ impl Property {
 type Checked<T = ()> = Result<T, Violation>;
 type Verdict = Result<Accepted, Refusal>;
 
-/// What a job of a [`Fuzzer`](crate::Fuzzer) keeps between cases.
-pub struct Tools {
-    /// Made when it is first needed: other rules than the mended ones never do.
-    bench: Option<Bench>,
-}
-
-impl Tools {
-    pub(crate) fn new() -> Tools {
-        Tools { bench: None }
-    }
-}
-
 pub(crate) fn test(
     case: &Case,
     rules: &RuleSet,
@@ -83,6 +72,7 @@ pub(crate) fn test(
 ) -> Checked {
     tally.add(gauges.instructions, case.instructions as u64);
     if let Specimen::Program(program) = &case.specimen
+        && tools.scope == Scope::All
         && matches!(case.origin, Origin::Labelled | Origin::Given)
     {
         crate::integrity::holds(program, &case.inputs, rules, &gauges.integrity, tally)
@@ -128,11 +118,14 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn program(&mut self, program: &Program) -> Checked {
-        let binary = round_trip::assembled(program)?;
+        let binary = round_trip::assembled(program, self.tools)?;
         self.check(Some(program), binary.image())?;
         self.run(Some(program), Some(&binary))?;
-        round_trip::text(program, &binary)?;
-        round_trip::binary(&binary, self.is_accepted)
+        if self.tools.scope < Scope::All {
+            return Ok(());
+        }
+        round_trip::text(program, &binary, self.tools)?;
+        round_trip::binary(&binary, self.is_accepted, self.tools)
     }
 
     fn image(&mut self, image: &[u32]) -> Checked {
@@ -142,7 +135,10 @@ impl Trial<'_> {
         if let Ok(binary) = &binary {
             self.run(program.as_ref().ok(), Some(binary))?;
         }
-        round_trip::readable(program.as_ref(), self.is_accepted)
+        if self.tools.scope < Scope::All {
+            return Ok(());
+        }
+        round_trip::readable(program.as_ref(), self.is_accepted, self.tools)
     }
 
     fn program_by_other_rules(&mut self, program: &Program) -> Checked {
@@ -153,29 +149,29 @@ impl Trial<'_> {
     }
 
     fn by_rules(&mut self, program: &Program) -> Verdict {
-        let observer = |rule: rules::Rule| self.tally.hit(self.gauges.typing_rules, rule.index());
-        rules::check_observed(program, self.options, self.rules, observer)
+        let observer = self.gauges.typing_rules.observer(self.tally);
+        rules::check_observed(program, self.options, &self.tools.typing_rules(self.rules), observer)
+    }
+
+    fn by_beu(&mut self, image: &[u32]) -> Option<zarf_hardware::Verdict> {
+        let observer = self.gauges.beu_states.observer(self.tally);
+        let check = self.tools.bench()?.check_observed(image, self.case.lazy, observer);
+        if self.case.origin == Origin::Generated {
+            self.tally.add(self.gauges.beu_cycles, check.cycles);
+            self.tally.add(self.gauges.beu_instructions, self.case.instructions as u64);
+        }
+        Some(check.verdict)
     }
 
     fn check(&mut self, program: Option<&Program>, image: &[u32]) -> Checked {
         let by_rules = program.map(|program| self.by_rules(program));
-        let by_stream = stream::check(image, self.options);
-        let observer =
-            |state: zarf_hardware::State| self.tally.hit(self.gauges.beu_states, state.index());
-        let by_beu = self.tools.bench.get_or_insert_with(Bench::new).check_observed(
-            image,
-            self.case.lazy,
-            observer,
-        );
-        self.is_accepted = by_stream.is_ok() || by_beu.verdict == zarf_hardware::Verdict::Passed;
-        self.is_conclusive &= checkers::agree(by_rules.as_ref(), &by_stream, by_beu.verdict)?;
-        if self.case.origin == Origin::Generated {
-            self.tally.add(self.gauges.beu_cycles, by_beu.cycles);
-            self.tally.add(self.gauges.beu_instructions, self.case.instructions as u64);
-        }
+        let by_stream = self.tools.by_stream(image, self.options);
+        let by_beu = self.by_beu(image);
+        self.is_accepted = by_stream.is_ok() || by_beu == Some(zarf_hardware::Verdict::Passed);
+        self.is_conclusive &= checkers::agree(by_rules.as_ref(), &by_stream, by_beu)?;
         if matches!(self.case.origin, Origin::Generated | Origin::Reencoded) {
             by_rules.iter().chain([&by_stream]).try_for_each(accepted::by_construction)?;
-            accepted::by_beu(by_beu.verdict)?;
+            by_beu.into_iter().try_for_each(accepted::by_beu)?;
         }
         Ok(())
     }
@@ -187,10 +183,7 @@ impl Trial<'_> {
         if !is_strict && (self.case.lazy || !self.is_accepted) {
             return Ok(());
         }
-        let options = zarf_semantics::Options::default()
-            .with_fuel(Some(FUEL))
-            .with_value_nodes(VALUE_NODES)
-            .with_rules(self.rules.clone());
+        let options = self.tools.interpreter_options(self.rules);
         let mut runs = Vec::with_capacity(4);
         if let Some(program) = program {
             runs.extend(self.interpret(program, &options)?);
@@ -201,7 +194,7 @@ impl Trial<'_> {
         let is_cut_off = runs.iter().any(|(_, run)| run.ending.is_cut_off());
         self.is_cut_off = Some(is_cut_off);
         self.is_conclusive &= !is_cut_off;
-        if self.is_accepted && self.case.is_deep {
+        if self.is_accepted && self.case.is_deep && self.tools.scope == Scope::All {
             runs.extend(self.preserve(program, binary, &options)?);
         }
         engines::agree(&runs, FUEL)
@@ -213,12 +206,10 @@ impl Trial<'_> {
         options: &zarf_semantics::Options,
     ) -> Checked<[(&'static str, Run); 2]> {
         let Trial { case, gauges, tally, .. } = self;
-        let big = big::observe(program, &case.inputs, options, |rule| {
-            tally.hit(gauges.big_step_rules, rule.index())
-        });
-        let small = small::observe(program, &case.inputs, options, |rule| {
-            tally.hit(gauges.small_step_rules, rule.index())
-        });
+        let big =
+            big::observe(program, &case.inputs, options, gauges.big_step_rules.observer(tally));
+        let small =
+            small::observe(program, &case.inputs, options, gauges.small_step_rules.observer(tally));
         let outcomes = [("the big-step interpreter", big), ("the small-step interpreter", small)];
         if self.is_accepted {
             outcomes
@@ -230,10 +221,10 @@ impl Trial<'_> {
 
     fn execute(&mut self, binary: &Binary) -> Checked<Run> {
         let mut with_heap = |heap| {
-            strict::Machine::new(binary, &self.case.inputs, machine_options().with_heap(heap))
-                .finish_observed(|state, _| {
-                    self.tally.hit(self.gauges.machine_states, state.index())
-                })
+            let mut observer = self.gauges.machine_states.observer(self.tally);
+            let options = self.tools.machine_options().with_heap(heap);
+            strict::Machine::new(binary, &self.case.inputs, options)
+                .finish_observed(|state, _| observer(state))
         };
         let mut outcome = with_heap(Some(SMALL_HEAP));
         if outcome.run.ending == zarf_isa::Ending::OutOfMemory {
@@ -264,7 +255,7 @@ impl Trial<'_> {
             binary,
             &typing,
             inputs,
-            machine_options().with_collect_always(true),
+            self.tools.machine_options().with_collect_always(true),
         )?;
         self.is_conclusive &= run.is_some();
         Ok(run.map(|run| ("the machine, collecting at every allocation", run)))
@@ -286,8 +277,4 @@ impl Trial<'_> {
         tally.add(all, 1);
         tally.add(accepted, u64::from(self.is_accepted));
     }
-}
-
-fn machine_options() -> strict::Options {
-    strict::Options::default().with_fuel(Some(FUEL)).with_value_nodes(Some(VALUE_NODES))
 }
