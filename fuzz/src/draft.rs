@@ -178,6 +178,27 @@ impl Draft {
         id
     }
 
+    /// Adds a function that takes a value of this type and returns 0.
+    pub(crate) fn add_sink(&mut self, ty: Type) -> FunctionId {
+        let (function, parameters) = (FunctionId(self.functions.len() as u32), self.fresh(1));
+        let written = |ty| zarf_isa::Annotation { ty, span: Span::NONE };
+        let signature = Signature {
+            variables: Vec::new(),
+            parameters: vec![written(ty)],
+            result: written(Type::Int(None)),
+        };
+        self.exprs.push(Expr {
+            origin: Site { function, block: BlockId::BODY, position: 0 },
+            scope: parameters.clone(),
+            lets: Vec::new(),
+            subject: Atom::Literal(0),
+            arms: None,
+        });
+        let (name, body) = (Name::new("sink"), self.exprs.len() - 1);
+        self.functions.push(Code { name, parameters, signature: Some(signature), body });
+        function
+    }
+
     /// Replaces every use of a variable.
     pub(crate) fn substitute(&mut self, old: Var, new: Atom) {
         for expr in &mut self.exprs {

@@ -3,7 +3,8 @@
 use zarf_campaign::Rng;
 use zarf_evidence::{Named, RuleSet};
 use zarf_isa::{
-    Atom, ConstructorId, DataId, Fields, FunctionId, Head, Pattern, Primitive, Program, Type,
+    Annotation, Atom, ConstructorId, DataId, Fields, FunctionId, Head, Pattern, Primitive, Program,
+    Type,
 };
 
 use crate::draft::{Arm, Bind, Dialect, Draft, each_part, head_of};
@@ -14,7 +15,8 @@ use crate::generate::{literal, variable_names};
 pub fn near_miss(program: &Program, rules: &RuleSet, rng: &mut Rng) -> Program {
     let dialect = Dialect::of(rules);
     let mut attempt = |_| {
-        let mut changer = Changer { draft: Draft::new(program), dialect, rng };
+        let mut changer =
+            Changer { draft: Draft::new(program), dialect, is_mended: rules.is_mended(), rng };
         changer.change()?;
         changer.draft.finish(dialect)
     };
@@ -24,6 +26,8 @@ pub fn near_miss(program: &Program, rules: &RuleSet, rng: &mut Rng) -> Program {
 struct Changer<'a> {
     draft: Draft,
     dialect: Dialect,
+    /// Some changes are seen only by comparing checkers, and so are of no use under other rules.
+    is_mended: bool,
     rng: &'a mut Rng,
 }
 
@@ -32,7 +36,8 @@ type Change<'a> = fn(&mut Changer<'a>) -> Option<()>;
 impl<'a> Changer<'a> {
     fn change(&mut self) -> Option<()> {
         let when = |allowed: bool| if allowed { 8 } else { 0 };
-        let changes: [(usize, Change<'a>); 12] = [
+        let has_groups = self.draft.binds().any(|bind| bind.is_recursive);
+        let changes: [(usize, Change<'a>); 14] = [
             (10, Self::argument),
             (6, Self::argument_count),
             (8, Self::head),
@@ -43,6 +48,8 @@ impl<'a> Changer<'a> {
             (2, Self::declaration),
             (1, Self::recursion),
             (1, Self::self_application),
+            (when(self.is_mended), Self::unification),
+            (4 * when(self.is_mended && has_groups), Self::knot),
             (when(self.dialect.self_reference), Self::self_reference),
             (when(self.dialect.few_binders), Self::drop_binder),
         ];
@@ -175,21 +182,73 @@ impl<'a> Changer<'a> {
         Some(())
     }
 
+    /// Gives a `let rec` its own variable as an argument.
+    fn knot(&mut self) -> Option<()> {
+        let mut members: Vec<_> = self.draft.binds().filter(|bind| bind.is_recursive).collect();
+        let bind = members.swap_remove(self.rng.below(members.len()));
+        let position = self.rng.below(bind.arguments.len());
+        *bind.arguments.get_mut(position)? = Atom::Var(bind.var);
+        Some(())
+    }
+
+    /// Passes a polymorphic constructor or function to one that wants nearly its type. Both types have
+    /// variables to solve, which is what it takes for one to come to contain itself.
+    fn unification(&mut self) -> Option<()> {
+        let (head, mut wanted) = self.declared()?;
+        let (mut parts, mut variables) = (0, Vec::new());
+        each_part(&mut wanted, &mut |part| {
+            parts += 1;
+            variables.extend(matches!(part, Type::Variable(_)).then(|| part.clone()));
+        });
+        let variable = self.rng.pick(&variables)?.clone();
+        let data = self.some_data();
+        change_part([&mut wanted].into_iter(), 1 + self.rng.below(parts - 1), |part| {
+            if self.rng.percent(70) { variable.clone() } else { other_type(part, data, self.rng) }
+        })?;
+        let (expr, _) = self.instruction();
+        let (sink, vars) = (self.draft.add_sink(wanted), self.draft.fresh(2));
+        let bind = |var, head, arguments| Bind { var, is_recursive: false, head, arguments };
+        self.draft.exprs[expr].lets.extend([
+            bind(vars[0], head, Vec::new()),
+            bind(vars[1], Head::Function(sink), vec![Atom::Var(vars[0])]),
+        ]);
+        Some(())
+    }
+
+    /// Some constructor or function that takes arguments, and its type.
+    fn declared(&mut self) -> Option<(Head, Type)> {
+        let (head, parameters, result) = if self.rng.one_in(2) {
+            let id = self.constructor()?;
+            let Fields::Typed(data, fields) = &self.draft.constructors[id.index()].fields else {
+                return None;
+            };
+            let variables =
+                (0..self.draft.data[data.index()].parameters as u32).map(Type::Variable);
+            (Head::Constructor(id), fields, Type::Data(*data, variables.collect()))
+        } else {
+            let id = self.rng.below(self.draft.functions.len());
+            let signature = self.draft.functions[id].signature.as_ref()?;
+            (
+                Head::Function(FunctionId(id as u32)),
+                &signature.parameters,
+                signature.result.ty.clone(),
+            )
+        };
+        let arrow = |to: Type, from: &Annotation| Type::Arrow(from.ty.clone().into(), to.into());
+        (!parameters.is_empty()).then(|| (head, parameters.iter().rfold(result, arrow)))
+    }
+
+    /// Some data type, with its count of parameters.
+    fn some_data(&mut self) -> Option<(DataId, usize)> {
+        let id = self.rng.below(self.draft.data.len());
+        self.draft.data.get(id).map(|data| (DataId(id as u32), data.parameters))
+    }
+
     fn written_type(&mut self) -> Option<()> {
         let mut count = 0;
         self.draft.types().for_each(|ty| each_part(ty, &mut |_| count += 1));
-        let id = self.rng.below(self.draft.data.len());
-        let data = self.draft.data.get(id).map(|data| (DataId(id as u32), data.parameters));
-        let (mut countdown, mut changed) = (Some(self.rng.below(count)), false);
-        let mut visit = |part: &mut Type| {
-            if countdown == Some(0) {
-                let other = other_type(part.clone(), data, self.rng);
-                changed = std::mem::replace(part, other) != *part;
-            }
-            countdown = countdown.and_then(|left| left.checked_sub(1));
-        };
-        self.draft.types().for_each(|ty| each_part(ty, &mut visit));
-        changed.then_some(())
+        let (data, position) = (self.some_data(), self.rng.below(count));
+        change_part(self.draft.types(), position, |part| other_type(part, data, self.rng))
     }
 
     fn declaration(&mut self) -> Option<()> {
@@ -211,6 +270,24 @@ impl<'a> Changer<'a> {
         }
         Some(())
     }
+}
+
+/// Replaces the part at this position among all parts of the types, if that changes it.
+fn change_part<'t>(
+    types: impl Iterator<Item = &'t mut Type>,
+    position: usize,
+    mut change: impl FnMut(Type) -> Type,
+) -> Option<()> {
+    let (mut countdown, mut changed) = (Some(position), false);
+    let mut visit = |part: &mut Type| {
+        if countdown == Some(0) {
+            let other = change(part.clone());
+            changed = std::mem::replace(part, other) != *part;
+        }
+        countdown = countdown.and_then(|left| left.checked_sub(1));
+    };
+    types.for_each(|ty| each_part(ty, &mut visit));
+    changed.then_some(())
 }
 
 /// A type that is like `ty`. `data` is some data type, with its count of parameters.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use zarf_isa::{DataId, Type};
 
 /// A type in [`Terms`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Ty(u32);
 
 impl Ty {
@@ -121,6 +121,11 @@ impl Terms {
     /// The nodes of a scheme, counted as a tree.
     pub(crate) fn size(&self, scheme: Ty) -> usize {
         self.resolve(scheme).1.size as usize
+    }
+
+    /// Whether a type was made without holes and generic variables.
+    pub(crate) fn is_fixed(&self, ty: Ty) -> bool {
+        self.node(ty).fixed
     }
 
     pub(crate) fn same(&self, a: Ty, b: Ty) -> bool {

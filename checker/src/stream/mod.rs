@@ -30,7 +30,7 @@ use crate::{Accepted, Options, Refusal};
 use body::Checker;
 use failure::{Checked, demand};
 pub use plant::Plant;
-pub use typing::{Scope, Typing};
+pub use typing::{SchemeId, Scope, Typing};
 
 /// Checks an image, which may be any words at all.
 pub fn check(image: &[u32], options: Options) -> Result<Accepted, Refusal> {

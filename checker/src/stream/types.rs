@@ -9,7 +9,7 @@ pub(super) const MAX_TYPE: u32 = 4096;
 /// The most nodes in all types at once.
 const MAX_NODES: usize = 1 << 25;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Ty(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -37,6 +37,14 @@ pub struct Scope {
     pub result: Scheme,
 }
 
+/// Stands for a [`Scheme`] of one [`Typing`]. A variable has the same one at every instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct SchemeId {
+    ty: Ty,
+    rigid: u32,
+    first_generic: u32,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Log {
     /// By ascending word.
@@ -95,22 +103,40 @@ impl Typing {
 
     /// What is in scope just before the `let`, `case` or `result` that starts at this word.
     pub fn scope(&self, word: usize) -> Option<Scope> {
-        let log = &self.log;
-        let found = log.instructions.binary_search_by_key(&word, |noted| noted.word).ok()?;
-        let Noted { definition, last_local, ref fields, .. } = log.instructions[found];
+        let definition = self.noted(word)?.definition;
+        let schemes = |ids: Vec<SchemeId>| ids.into_iter().map(|id| self.scheme(id)).collect();
+        let [arguments, locals, fields] = self.scope_ids(word)?.map(schemes);
         let rigid = self.types.generics(self.signatures[definition].ty);
-        let inferred = |ty| Scheme { ty: self.export(ty, rigid), rigid };
-        let (parameters, result) = self.signature(definition)?;
-        let path = std::iter::successors(last_local, |&local| log.locals[local].1);
+        let result = Scheme { ty: self.signature(definition)?.1, rigid };
+        Some(Scope { definition, arguments, locals, fields, result })
+    }
+
+    /// The arguments, locals and fields of [`Typing::scope`], without the cost of writing their types out.
+    pub fn scope_ids(&self, word: usize) -> Option<[Vec<SchemeId>; 3]> {
+        let (log, noted) = (&self.log, self.noted(word)?);
+        let Signature { ty: mut rest, arity, .. } = self.signatures[noted.definition];
+        let rigid = self.types.generics(rest);
+        let parameter = |_| {
+            let ty;
+            (ty, rest) = self.types.split(rest);
+            SchemeId { ty, rigid, first_generic: 0 }
+        };
+        let inferred = |ty| SchemeId { ty, rigid, first_generic: rigid };
+        let path = std::iter::successors(noted.last_local, |&local| log.locals[local].1);
         let mut locals: Vec<_> = path.map(|local| inferred(log.locals[local].0)).collect();
         locals.reverse();
-        Some(Scope {
-            definition,
-            arguments: parameters.into_iter().map(|ty| Scheme { ty, rigid }).collect(),
-            locals,
-            fields: log.fields[fields.clone()].iter().copied().map(inferred).collect(),
-            result: Scheme { ty: result, rigid },
-        })
+        let fields = log.fields[noted.fields.clone()].iter().copied().map(inferred).collect();
+        Some([(0..arity).map(parameter).collect(), locals, fields])
+    }
+
+    /// The scheme that an id stands for.
+    pub fn scheme(&self, id: SchemeId) -> Scheme {
+        Scheme { ty: self.export(id.ty, id.first_generic), rigid: id.rigid }
+    }
+
+    fn noted(&self, word: usize) -> Option<&Noted> {
+        let instructions = &self.log.instructions;
+        instructions.get(instructions.binary_search_by_key(&word, |noted| noted.word).ok()?)
     }
 
     /// A function's parameters and result, or a constructor's fields and the type that it makes.

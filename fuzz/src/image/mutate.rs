@@ -1,9 +1,9 @@
 //! Damaged images, and unusual encodings of sound ones.
 
 use zarf_campaign::Rng;
-use zarf_isa::word::{self, Field, Opcode, Record};
+use zarf_isa::word::{self, Field, Opcode, Record, Source};
 
-use super::layout::{Layout, Role};
+use super::layout::{Instruction, Layout, Role};
 
 /// The image with one change, or now and then two or three: to a field, a word, an instruction or a record,
 /// anywhere from the preamble on. Where words come or go, the lengths are most often repaired.
@@ -12,11 +12,13 @@ pub fn mutant(image: &[u32], rng: &mut Rng) -> Vec<u32> {
     let start = if rng.one_in(4) { extend_many(image, rng) } else { image.to_vec() };
     let count = rng.weighted(&[(16, 1), (3, 2), (1, 3)]);
     change_times(&start, count, rng, |mutator| {
-        let changes: [(usize, Change); 6] = [
+        let changes: [(usize, Change); 8] = [
             (24, |it| it.field()),
             (5, |it| it.raw()),
             (5, |it| it.word_count()),
             (5, |it| it.whole_part()),
+            (4, |it| it.past_a_branch()),
+            (1, |it| it.skip()),
             (1, |it| it.recursive_group()),
             (1, |it| it.file_length()),
         ];
@@ -140,6 +142,37 @@ impl Mutator<'_> {
         };
         // A definition's first word is covered by no length but the image's.
         self.layout.splice(self.image, part.start, part, &new)
+    }
+
+    /// Makes the first operand of a branch one that the branch before it may have had.
+    fn past_a_branch(&mut self) -> Option<Vec<u32>> {
+        let opens_branch = |it: &&[Instruction]| {
+            matches!(
+                it[0].opcode,
+                Some(Opcode::PatternLiteral | Opcode::PatternConstructor | Opcode::Close)
+            ) && matches!(it[1].opcode, Some(Opcode::Let | Opcode::Case | Opcode::Result))
+        };
+        let starts: Vec<_> = self.layout.instructions.windows(2).filter(opens_branch).collect();
+        let first = &self.rng.pick(&starts)?[1];
+        let at = first.words.end.checked_sub(1)?;
+        let (source, index) = self.layout.roles.get(at)?.operand()?;
+        let (kind, position) = self.rng.one_of([
+            (Source::Field, 0),
+            (Source::Field, 0),
+            (Source::Local, first.locals),
+        ]);
+        self.with(at, index.set(source.set(self.image[at], kind as u32), position as u32))
+    }
+
+    /// Makes a skip a word too short or too long.
+    fn skip(&mut self) -> Option<Vec<u32>> {
+        let is_pattern = |it: &&Instruction| {
+            matches!(it.opcode, Some(Opcode::PatternLiteral | Opcode::PatternConstructor))
+        };
+        let patterns: Vec<_> = self.layout.instructions.iter().filter(is_pattern).collect();
+        let at = self.rng.pick(&patterns)?.words.start;
+        let skip = word::COUNT.get(self.image[at]).wrapping_add_signed(self.rng.one_of([-1, 1]));
+        self.with(at, word::COUNT.set(self.image[at], skip))
     }
 
     fn recursive_group(&mut self) -> Option<Vec<u32>> {

@@ -24,6 +24,13 @@ pub(super) fn agree(
         (Err(Refusal::Rejected(refusal)), Some(BeuVerdict::Refused { word, .. })) => {
             refusal.word() != Some(word)
         }
+        // One that reads on has passed the word, whatever limit it meets later.
+        (Err(Refusal::Rejected(refusal)), Some(BeuVerdict::OutOfMemory { word, .. })) => {
+            refusal.word().is_some_and(|refused| refused < word)
+        }
+        (Err(Refusal::OutOfMemory(full)), Some(BeuVerdict::Refused { word, .. })) => {
+            full.word() > Some(word)
+        }
         _ => false,
     };
     if at_other_words || opinions.contains(&Some(true)) && opinions.contains(&Some(false)) {
@@ -82,6 +89,7 @@ mod tests {
         assert!(agree(Some(&lax), &stream, None).is_err());
         assert!(agree(Some(&sound), &lax, at(10)).is_err());
         assert!(agree(None, &stream, Some(BeuVerdict::Passed)).is_err());
+        assert!(agree(None, &stream, Some(BeuVerdict::OutOfMemory { word: 11, reason })).is_err());
         assert!(agree(None, &stream, at(9)).is_err());
     }
 }

@@ -5,7 +5,7 @@
 
 use std::hash::Hash;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use zarf_checker::Scheme;
 use zarf_isa::{Primitive, Type};
 
@@ -17,7 +17,7 @@ const LARGEST_TYPE: usize = 1024;
 const MOST_WORK: usize = 400_000;
 
 /// What is applied in an object.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Maker {
     Primitive(Primitive),
     /// The function or constructor that was declared at this position.
@@ -55,6 +55,10 @@ pub(super) struct Inhabitation<K> {
     /// Each declaration's scheme and arity.
     declared: Vec<(Ty, usize)>,
     schemes: FxHashMap<K, Ty>,
+    /// The scheme of a maker applied to values of these schemes. It outlasts the objects.
+    applied: FxHashMap<(Maker, Types), Ty>,
+    /// Each scheme and goal that were found to fit, where the goal does not depend on the signature.
+    fitting: FxHashSet<(Ty, Ty)>,
     /// A hole for each variable of a signature. All values of one frame fill the same ones.
     signature: Types,
     work: usize,
@@ -63,8 +67,17 @@ pub(super) struct Inhabitation<K> {
 
 impl<K: Copy + Eq + Hash> Inhabitation<K> {
     pub(super) fn new() -> Self {
-        let (declared, schemes, signature) = Default::default();
-        Inhabitation { terms: Terms::new(), declared, schemes, signature, work: 0, is_exact: true }
+        let (declared, schemes, applied, fitting, signature) = Default::default();
+        Inhabitation {
+            terms: Terms::new(),
+            declared,
+            schemes,
+            applied,
+            fitting,
+            signature,
+            work: 0,
+            is_exact: true,
+        }
     }
 
     /// Declares the next function or constructor.
@@ -131,21 +144,26 @@ impl<K: Copy + Eq + Hash> Inhabitation<K> {
             pairs.extend(
                 goals
                     .get(position)
-                    .filter(|&&goal| goal != scheme)
+                    .filter(|&&goal| goal != scheme && !self.fitting.contains(&(scheme, goal)))
                     .map(|&goal| (position, scheme, goal)),
             );
         }
         self.work += pairs.len();
         let signature = &self.signature;
         let misfit = self.terms.briefly(|terms| {
-            pairs.into_iter().find(|&(_, scheme, goal)| {
+            pairs.iter().copied().find(|&(_, scheme, goal)| {
                 let ty = terms.instantiate(scheme);
                 let is_polymorphic = mentions_rigid(terms, goal);
                 !terms.unify(ty, goal)
                     || is_polymorphic && signature.iter().any(|&hole| mentions_rigid(terms, hole))
             })
         });
-        misfit.map_or(Ok(()), |(position, ..)| Err(Misfit::Other(position)))
+        if let Some((position, ..)) = misfit {
+            return Err(Misfit::Other(position));
+        }
+        let fixed = pairs.into_iter().filter(|&(.., goal)| self.terms.is_fixed(goal));
+        self.fitting.extend(fixed.map(|(_, scheme, goal)| (scheme, goal)));
+        Ok(())
     }
 
     /// A value's principal type, parts first and without recursion.
@@ -182,19 +200,32 @@ impl<K: Copy + Eq + Hash> Inhabitation<K> {
         store: &S,
         object: &Object<'_, S::Value, K>,
     ) -> Option<Ty> {
-        let (scheme, arity) = match object.maker {
-            Maker::Declared(position) => *self.declared.get(position)?,
-            Maker::Primitive(it) => {
-                (self.terms.arrows(&[Ty::INT; 2][..it.arity()], Ty::INT), it.arity())
-            }
+        let arity = match object.maker {
+            Maker::Declared(position) => self.declared.get(position)?.1,
+            Maker::Primitive(primitive) => primitive.arity(),
         };
         let is_complete =
             if object.is_data { object.parts.len() == arity } else { object.parts.len() < arity };
-        let mut ty = is_complete.then(|| self.terms.instantiate(scheme))?;
-        for part in object.parts {
-            let scheme = self.known(store, part)?;
+        let parts = object.parts.iter().map(|part| self.known(store, part));
+        let key = (object.maker, is_complete.then(|| parts.collect::<Option<Types>>())??);
+        self.work += object.parts.len();
+        if let Some(&scheme) = self.applied.get(&key) {
+            return Some(scheme);
+        }
+        let scheme = self.apply(key.0, &key.1)?;
+        self.applied.insert(key, scheme);
+        Some(scheme)
+    }
+
+    fn apply(&mut self, maker: Maker, parts: &[Ty]) -> Option<Ty> {
+        let scheme = match maker {
+            Maker::Declared(position) => self.declared[position].0,
+            Maker::Primitive(it) => self.terms.arrows(&[Ty::INT; 2][..it.arity()], Ty::INT),
+        };
+        let mut ty = self.terms.instantiate(scheme);
+        for &scheme in parts {
             let part = self.terms.instantiate(scheme);
-            self.work += 1 + self.terms.size(scheme) / 2;
+            self.work += self.terms.size(scheme) / 2;
             ty = self.terms.apply(ty, part)?;
         }
         let scheme = self.terms.generalise(ty);

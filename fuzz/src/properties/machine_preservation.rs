@@ -3,7 +3,7 @@
 //! After a collection, every frame does.
 
 use rustc_hash::FxHashMap;
-use zarf_checker::stream::Typing;
+use zarf_checker::stream::{SchemeId, Typing};
 use zarf_isa::{Binary, Inputs, Run};
 use zarf_machine::strict::{Callee, Contents, Frame, Machine, Options, Word};
 
@@ -22,7 +22,8 @@ pub(super) fn holds(
     inputs: &Inputs,
     options: Options,
 ) -> Checked<Option<Run>> {
-    let mut test = Test { typing, types: Inhabitation::new(), goals: FxHashMap::default() };
+    let (goals, by_scheme) = Default::default();
+    let mut test = Test { typing, types: Inhabitation::new(), goals, by_scheme };
     for (parameters, result) in (0..).map_while(|definition| typing.signature(definition)) {
         test.types.declare(parameters.iter(), &result);
     }
@@ -80,6 +81,7 @@ struct Test<'a> {
     types: Inhabitation<Word>,
     /// By the word of an instruction.
     goals: FxHashMap<usize, Option<Goals>>,
+    by_scheme: FxHashMap<SchemeId, Ty>,
 }
 
 /// How many arguments, locals and fields an instruction can name, and the goal of each.
@@ -89,9 +91,14 @@ impl Test<'_> {
     fn frame(&mut self, machine: &Machine<'_>, frame: &Frame) -> Result<(), String> {
         let word = frame.word;
         let goals = self.goals.entry(word).or_insert_with(|| {
-            let scope = self.typing.scope(word)?;
-            let parts = [scope.arguments, scope.locals, scope.fields];
-            let goals = parts.iter().flatten().map(|scheme| self.types.goal_of(scheme)).collect();
+            let parts = self.typing.scope_ids(word)?;
+            let goal = |&id: &SchemeId| {
+                *self
+                    .by_scheme
+                    .entry(id)
+                    .or_insert_with(|| self.types.goal_of(&self.typing.scheme(id)))
+            };
+            let goals = parts.iter().flatten().map(goal).collect();
             Some((parts.map(|part| part.len()), goals))
         });
         let (counts, goals) = goals

@@ -24,10 +24,14 @@ pub use tools::Tools;
 
 /// The steps that a run may take.
 const FUEL: u64 = 20_000;
+/// The same for a damaged program, which is in an endless loop if it runs for long.
+const DAMAGED_FUEL: u64 = 2_500;
 /// How much of a final value is compared. One that shares its parts can be vast as a tree.
 const VALUE_NODES: usize = 4096;
 /// The words of the heap that the machine tries first, so that collections happen.
 const SMALL_HEAP: usize = 32;
+/// The words of the stack that go with it. Each collection reads them all.
+const SMALL_STACK: usize = 512;
 
 zarf_evidence::named! {
     /// What a [`Fuzzer`](crate::Fuzzer) tests.
@@ -183,7 +187,7 @@ impl Trial<'_> {
         if !is_strict && (self.case.lazy || !self.is_accepted) {
             return Ok(());
         }
-        let options = self.tools.interpreter_options(self.rules);
+        let options = self.tools.interpreter_options(self.rules).with_fuel(Some(self.fuel()));
         let mut runs = Vec::with_capacity(4);
         if let Some(program) = program {
             runs.extend(self.interpret(program, &options)?);
@@ -197,7 +201,16 @@ impl Trial<'_> {
         if self.is_accepted && self.case.is_deep && self.tools.scope == Scope::All {
             runs.extend(self.preserve(program, binary, &options)?);
         }
-        engines::agree(&runs, FUEL)
+        engines::agree(&runs, self.fuel())
+    }
+
+    fn fuel(&self) -> u64 {
+        let is_damaged = matches!(self.case.origin, Origin::NearMiss | Origin::Mutant);
+        if is_damaged && self.rules.is_mended() { DAMAGED_FUEL } else { FUEL }
+    }
+
+    fn machine_options(&self) -> strict::Options {
+        self.tools.machine_options().with_fuel(Some(self.fuel()))
     }
 
     fn interpret(
@@ -220,15 +233,15 @@ impl Trial<'_> {
     }
 
     fn execute(&mut self, binary: &Binary) -> Checked<Run> {
-        let mut with_heap = |heap| {
+        let options = self.machine_options();
+        let mut run = |options| {
             let mut observer = self.gauges.machine_states.observer(self.tally);
-            let options = self.tools.machine_options().with_heap(heap);
             strict::Machine::new(binary, &self.case.inputs, options)
                 .finish_observed(|state, _| observer(state))
         };
-        let mut outcome = with_heap(Some(SMALL_HEAP));
+        let mut outcome = run(options.with_heap(Some(SMALL_HEAP)).with_stack(Some(SMALL_STACK)));
         if outcome.run.ending == zarf_isa::Ending::OutOfMemory {
-            outcome = with_heap(None);
+            outcome = run(options);
         }
         if self.is_accepted {
             progress::of_binary(&outcome)?;
@@ -255,7 +268,7 @@ impl Trial<'_> {
             binary,
             &typing,
             inputs,
-            self.tools.machine_options().with_collect_always(true),
+            self.machine_options().with_collect_always(true),
         )?;
         self.is_conclusive &= run.is_some();
         Ok(run.map(|run| ("the machine, collecting at every allocation", run)))

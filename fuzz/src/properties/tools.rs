@@ -6,7 +6,7 @@ use zarf_hardware::Bench;
 use zarf_isa::{Binary, Program, assemble, assemble_planted};
 use zarf_machine::strict;
 
-use super::{FUEL, VALUE_NODES, Verdict};
+use super::{VALUE_NODES, Verdict};
 use crate::{Planted, Scope};
 
 /// What a job of a [`Fuzzer`](crate::Fuzzer) keeps between cases.
@@ -57,17 +57,11 @@ impl Tools {
             Some(Planted::Interpreter(flaw)) => rules.clone().with_flaw(flaw),
             _ => rules.clone(),
         };
-        zarf_semantics::Options::default()
-            .with_fuel(Some(FUEL))
-            .with_value_nodes(VALUE_NODES)
-            .with_rules(rules)
+        zarf_semantics::Options::default().with_value_nodes(VALUE_NODES).with_rules(rules)
     }
 
     pub(super) fn machine_options(&self) -> strict::Options {
         let plant = if let Some(Planted::Strict(it)) = self.planted { Some(it) } else { None };
-        strict::Options::default()
-            .with_fuel(Some(FUEL))
-            .with_value_nodes(Some(VALUE_NODES))
-            .with_plant(plant)
+        strict::Options::default().with_value_nodes(Some(VALUE_NODES)).with_plant(plant)
     }
 }
