@@ -37,7 +37,7 @@ pub(crate) struct Draft {
     /// The expressions of all functions. Those that an edit has cut off do not count.
     pub(crate) exprs: Vec<Expr>,
     pub(crate) main: FunctionId,
-    ports: Vec<Port>,
+    pub(crate) ports: Vec<Port>,
     /// One more than the largest number of a variable.
     pub(crate) variables: u32,
 }
@@ -210,6 +210,25 @@ impl Draft {
     pub(crate) fn set_main(&mut self, function: FunctionId) {
         let name = std::mem::replace(&mut self.functions[function.index()].name, Name::new("main"));
         self.functions[std::mem::replace(&mut self.main, function).index()].name = name;
+    }
+
+    /// Adds `fun _ (f : a -> a) : a -> a = result f`.
+    pub(crate) fn add_endo_application(&mut self) -> FunctionId {
+        let (id, parameters) = (FunctionId(self.functions.len() as u32), self.fresh(1));
+        let ty = Type::Arrow(Type::Variable(0).into(), Type::Variable(0).into());
+        let result = zarf_isa::Annotation { ty, span: Span::NONE };
+        let signature =
+            Signature { variables: Vec::new(), parameters: vec![result.clone()], result };
+        self.exprs.push(Expr {
+            origin: Site { function: id, block: BlockId::BODY, position: 0 },
+            scope: parameters.clone(),
+            lets: Vec::new(),
+            subject: Atom::Var(parameters[0]),
+            arms: None,
+        });
+        let (name, body) = (Name::new(&format!("f{}", id.0)), self.exprs.len() - 1);
+        self.functions.push(Code { name, parameters, signature: Some(signature), body });
+        id
     }
 
     /// Declares the type of a function's result, if it has a signature.

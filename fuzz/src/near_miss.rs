@@ -37,7 +37,7 @@ impl<'a> Changer<'a> {
     fn change(&mut self) -> Option<()> {
         let when = |allowed: bool| if allowed { 8 } else { 0 };
         let has_groups = self.draft.binds().any(|bind| bind.is_recursive);
-        let changes: [(usize, Change<'a>); 14] = [
+        let changes: [(usize, Change<'a>); 15] = [
             (10, Self::argument),
             (6, Self::argument_count),
             (8, Self::head),
@@ -50,6 +50,7 @@ impl<'a> Changer<'a> {
             (1, Self::self_application),
             (when(self.is_mended), Self::unification),
             (4 * when(self.is_mended && has_groups), Self::knot),
+            (2, Self::pass_through),
             (when(self.dialect.self_reference), Self::self_reference),
             (when(self.dialect.few_binders), Self::drop_binder),
         ];
@@ -172,6 +173,26 @@ impl<'a> Changer<'a> {
     fn self_application(&mut self) -> Option<()> {
         let (bind, atom, _) = self.bind()?;
         (bind.head, bind.arguments) = (head_of(atom), vec![atom]);
+        Some(())
+    }
+
+    /// Passes an argument through a constructor that is taken for an `a -> a`. If it wraps a value of any type,
+    /// only the occurs check objects.
+    fn pass_through(&mut self) -> Option<()> {
+        let ((expr, position), id) = (self.instruction(), self.constructor()?);
+        let held = self.draft.constructors[id.index()].arity().checked_sub(1)?;
+        let held = (0..held).map(|_| self.atom(expr, position)).collect();
+        let (apply, vars) = (self.draft.add_endo_application(), self.draft.fresh(2));
+        let lets = &mut self.draft.exprs[expr].lets;
+        let arguments = &mut lets.get_mut(position).filter(|it| !it.is_recursive)?.arguments;
+        let chosen = self.rng.below(arguments.len());
+        let old = std::mem::replace(arguments.get_mut(chosen)?, Atom::Var(vars[1]));
+        let bind = |var, head, arguments| Bind { var, is_recursive: false, head, arguments };
+        let detour = [
+            bind(vars[0], Head::Constructor(id), held),
+            bind(vars[1], Head::Function(apply), vec![Atom::Var(vars[0]), old]),
+        ];
+        lets.splice(position..position, detour);
         Some(())
     }
 

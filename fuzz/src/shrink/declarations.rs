@@ -3,8 +3,9 @@
 use zarf_isa::{Atom, ConstructorId, DataId, Fields, FunctionId, Head, Pattern, Type};
 
 use super::Edits;
+use super::expressions::append;
 use super::prune::{self, Kind};
-use crate::draft::{Draft, each_part};
+use crate::draft::{Draft, each_part, head_of};
 
 const ZERO: Atom = Atom::Literal(0);
 
@@ -24,6 +25,15 @@ pub(super) fn removals(edits: &mut Edits, draft: &Draft) {
             move |draft| forget_data(draft, DataId(id as u32)),
             move |program| prune::remove(program, Kind::Data, id),
         );
+    }
+    for id in 0..draft.data.len() {
+        edits.add_then(
+            move |draft| unwrap(draft, DataId(id as u32)),
+            move |program| prune::remove(program, Kind::Data, id),
+        );
+    }
+    for position in 0..draft.ports.len() {
+        edits.add(move |draft| remove_if_there(&mut draft.ports, position).map(drop));
     }
     for id in 0..draft.constructors.len() {
         edits.add_then(
@@ -125,6 +135,57 @@ fn forget_data(draft: &mut Draft, id: DataId) -> Option<()> {
     replace_types(draft, |_, ty| {
         matches!(ty, Type::Data(data, _) if *data == id).then_some(Type::Int(None))
     })
+}
+
+/// Replaces a data type that only wraps one field by that field, wherever it is made, matched or written.
+fn unwrap(draft: &mut Draft, id: DataId) -> Option<()> {
+    let &[wrapper] = &draft.data[id.index()].constructors[..] else { return None };
+    let Fields::Typed(_, fields) = draft.constructors[wrapper.index()].fields.clone() else {
+        return None;
+    };
+    let [mut field] = <[_; 1]>::try_from(fields).ok()?;
+    let mut is_recursive = false;
+    each_part(&mut field.ty, &mut |part| {
+        is_recursive |= matches!(part, Type::Data(data, _) if *data == id)
+    });
+    (!is_recursive).then_some(())?;
+
+    // An arm's expression comes after that of its `case`, so the inner ones are done first.
+    for at in (0..draft.exprs.len()).rev() {
+        let mut arms = draft.exprs[at].arms.iter().flatten();
+        let Some(arm) =
+            arms.find(|arm| arm.pattern == Some(Pattern::Constructor(wrapper))).cloned()
+        else {
+            continue;
+        };
+        draft.substitute(*arm.binders.first()?, draft.exprs[at].subject);
+        append(draft, at, draft.exprs[arm.body].clone());
+    }
+    for bind in draft.binds().filter(|bind| bind.head == Head::Constructor(wrapper)) {
+        bind.head = head_of(remove_if_there(&mut bind.arguments, 0)?);
+    }
+    replace_types(draft, |_, ty| unwrapped(ty, id, &field.ty))
+}
+
+/// The field's type, if this is the wrapper's.
+fn unwrapped(ty: &Type, wrapper: DataId, field: &Type) -> Option<Type> {
+    let inner = match ty {
+        Type::Data(id, arguments) if *id == wrapper => instance(field, arguments),
+        _ => return None,
+    };
+    Some(unwrapped(&inner, wrapper, field).unwrap_or(inner))
+}
+
+fn instance(ty: &Type, arguments: &[Type]) -> Type {
+    let part = |part| instance(part, arguments);
+    match ty {
+        Type::Int(_) => ty.clone(),
+        Type::Variable(number) => {
+            arguments.get(*number as usize).cloned().unwrap_or(Type::Int(None))
+        }
+        Type::Data(id, parts) => Type::Data(*id, parts.iter().map(part).collect()),
+        Type::Arrow(from, to) => Type::Arrow(part(from).into(), part(to).into()),
+    }
 }
 
 /// Makes every `result` of a function return 0, which frees its `let`s from having to build anything.

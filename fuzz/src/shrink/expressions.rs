@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zarf_checker::rules::Typing;
-use zarf_isa::{Atom, BlockId, ConstructorId, Head, Pattern, Primitive, Type, Var};
+use zarf_isa::{Atom, BlockId, ConstructorId, Head, Pattern, Primitive, Trust, Type, Var};
 
 use super::{Edits, integers, prune};
 use crate::draft::{Arm, Draft, Expr};
@@ -74,12 +74,26 @@ fn cuts_with_signature(
     }
 }
 
+/// Where a leak ends in a write, the same word as a trusted result of `main` is an instruction less.
+fn trust_result(draft: &mut Draft, at: usize, position: usize) -> Option<()> {
+    let write = &draft.exprs[at].lets[position];
+    let (Head::Primitive(Primitive::Putint), &[_, word]) = (write.head, &write.arguments[..])
+    else {
+        return None;
+    };
+    draft.set_result(draft.main, Type::Int(Some(Trust::Trusted)));
+    cut(draft, at, position, word)
+}
+
 /// Edits to one instruction.
 pub(super) fn simplifications(edits: &mut Edits, draft: &Draft) {
     for (at, expr) in draft.exprs.iter().enumerate() {
         for position in positions(expr).collect::<Vec<_>>().into_iter().rev() {
             removals_of_let(edits, draft, at, position);
             simpler_lets(edits, draft, at, position);
+            if !draft.ports.is_empty() {
+                edits.add(move |draft| trust_result(draft, at, position));
+            }
         }
         for atom in simpler_atoms(expr.subject) {
             edits.add(move |draft| cut_subject(draft, at, atom));
@@ -142,6 +156,9 @@ fn simpler_lets(edits: &mut Edits, draft: &Draft, at: usize, position: usize) {
     add(sum, bind.arguments.clone());
     add(Head::Primitive(Primitive::Not), Vec::new());
     add(sum, Vec::new());
+    // A function that is there to write may as well be `putint` itself.
+    add(Head::Primitive(Primitive::Putint), bind.arguments.clone());
+    add(Head::Primitive(Primitive::Putint), vec![ZERO]);
     if let Head::Literal(n) = bind.head {
         integers(n).for_each(|n| add(Head::Literal(n), bind.arguments.clone()));
     }
@@ -188,7 +205,7 @@ fn merge_into_uses(draft: &mut Draft, at: usize, position: usize) -> Option<()> 
 }
 
 /// Continues an expression with another, in place of its own end.
-fn append(draft: &mut Draft, at: usize, next: Expr) {
+pub(super) fn append(draft: &mut Draft, at: usize, next: Expr) {
     let expr = &mut draft.exprs[at];
     expr.lets.extend(next.lets);
     (expr.subject, expr.arms) = (next.subject, next.arms);

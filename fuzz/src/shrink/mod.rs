@@ -57,7 +57,8 @@ pub(crate) fn programs(program: &Program, lazy: bool, rules: &RuleSet) -> Vec<Si
 /// What shrinking lowers: instructions above all, then declarations, then whatever else there is to read.
 pub(crate) fn program_size(program: &Program) -> u64 {
     let atom = |atom: Atom| if let Atom::Literal(n) = atom { integer_size(n) } else { 4 };
-    let mut parts = program.data.iter().map(|data| data.parameters).sum::<usize>();
+    let mut parts =
+        program.data.iter().map(|data| data.parameters).sum::<usize>() + program.ports.len();
     let mut details = 0;
     for function in &program.functions {
         parts += function.parameters.len() + usize::from(function.signature.is_none());

@@ -8,13 +8,12 @@ use zarf_fuzz::{Case, Fuzzer, Specimen};
 use zarf_isa::{Inputs, flaws};
 
 /// Premises that take too many cases for a test, or whose loss does a strict run no harm.
-const ELUSIVE: [&Premise; 8] = [
+const ELUSIVE: [&Premise; 7] = [
     &TYPED_CONSTRUCTOR,
     &FIELD_VARIABLES,
     &TYPE_ARITY,
     &RECURSIVE_USE,
     &OWN_CONSTRUCTORS,
-    &OCCURS,
     &SAME_DATA,
     &RIGID_DISTINCT,
 ];
