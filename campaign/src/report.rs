@@ -174,8 +174,10 @@ impl Report {
             }
         }
         self.cases = self.cases.saturating_add(next.cases);
-        if next.stop != Stop::Complete {
-            self.stop = next.stop;
+        // An interruption is not made good by a later shard that only ran out of time.
+        match (&self.stop, next.stop) {
+            (_, Stop::Complete) | (Stop::Cancelled, Stop::OutOfTime) => {}
+            (_, stop) => self.stop = stop,
         }
         self
     }

@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 
 use zarf_evidence::Verdict;
+use zarf_fuzz::{Case, Specimen};
 use zarf_isa::{Agreement, Inputs};
 
+use crate::against;
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::program::{Engine, Ran, RuleFlags, RunFlags, Subject};
@@ -18,6 +20,7 @@ pub(crate) const DEFAULT_FUEL: u64 = 20_000_000;
 Examples:
   zarf diff examples/sort.zarf --in 0=3,30,10,20
   zarf diff examples/sort.zarf --in 0=3,30,10,20 --rules printed
+  zarf diff examples/sort.zarf --in 0=3,30,10,20 --against 'python3 examples/against/interpreter.py'
 
 Each engine has 20,000,000 steps unless --fuel says otherwise.
 Verdicts: agree, disagree, unknown")]
@@ -28,6 +31,8 @@ pub(crate) struct Arguments {
     flags: RunFlags,
     #[command(flatten)]
     rules: RuleFlags,
+    #[command(flatten, next_help_heading = "Someone else's implementation")]
+    peer: against::Flags,
 }
 
 pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
@@ -39,9 +44,22 @@ pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
     });
     let subject =
         Subject::open(&arguments.file, arguments.rules.rule_set()?, &mut console.sources)?;
-    subject.expect_runnable(&arguments.flags)?;
-    let runs = on_every_engine(&subject, &inputs, &arguments.flags)?;
-    let (verdict, detail) = compare(&runs);
+    let judged = ask_command(&arguments, &subject, &inputs, console)?;
+    let runs = match (subject.expect_runnable(&arguments.flags), &judged) {
+        (Ok(()), _) => on_every_engine(&subject, &inputs, &arguments.flags)?,
+        // A command that checks has had its say on the rejection.
+        (Err(_), Some(judged)) if judged.verdict != Verdict::Unknown => Vec::new(),
+        (Err(refusal), _) => return Err(refusal),
+    };
+    let (verdict, detail) = match (compare(&runs), &judged) {
+        ((Verdict::Disagree, detail), _) => (Verdict::Disagree, detail),
+        (_, Some(it)) if it.verdict != Verdict::Agree => (it.verdict, it.detail.clone()),
+        (_, Some(_)) if runs.is_empty() => {
+            (Verdict::Agree, "it is ill typed, and the command says what zarf does".into())
+        }
+        ((verdict, detail), Some(it)) => (verdict, format!("{detail}; {}", it.detail)),
+        (own, None) => own,
+    };
 
     let mut report = Report::new(verdict);
     for ran in &runs {
@@ -52,10 +70,40 @@ pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
             outline(ran)
         ));
     }
+    report = judged.iter().fold(report, |report, judged| judged.add_to(report));
     if verdict == Verdict::Disagree {
         report.diagnostics.extend(runs.iter().filter_map(Ran::fault).take(1));
     }
     Ok(arguments.rules.mark(with_runs(report.summary(&detail).field("detail", detail), &runs)))
+}
+
+/// Puts the program to the command of `--against`, if there is one.
+fn ask_command(
+    arguments: &Arguments,
+    subject: &Subject,
+    inputs: &Inputs,
+    console: &mut Console,
+) -> Result<Option<against::Judged>, Report> {
+    let Arguments { file, flags, peer, .. } = arguments;
+    if peer.against.is_none() {
+        return Ok(None);
+    } else if !subject.rules.is_mended() {
+        return Err(Report::error(
+            "--against compares with the mended rules, and so goes with no others",
+        ));
+    }
+    let specimen = match subject.is_binary {
+        true => Specimen::Image(subject.binary()?.image().to_vec()),
+        false => Specimen::Program(subject.program()?.clone()),
+    };
+    let fuel = flags.fuel.unwrap_or(DEFAULT_FUEL);
+    let judged = peer.judge(&Case::new(specimen, inputs.clone(), false), fuel)?;
+    if let Some(lapse) = judged.lapse.clone() {
+        console.explorer.found(|| {
+            Ok(Finding::run(file, Vec::new(), inputs, flags)?.against(peer, fuel, *lapse))
+        });
+    }
+    Ok(Some(judged))
 }
 
 pub(crate) fn on_every_engine(

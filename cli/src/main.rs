@@ -1,5 +1,6 @@
 //! The `zarf` command. It alone decides how things look: each command turns the libraries' answers into a [`Report`].
 
+mod against;
 mod assemble;
 mod beu;
 mod bound;
@@ -25,6 +26,7 @@ mod run;
 mod solving;
 mod tools;
 mod verify;
+mod versioned;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -85,7 +87,9 @@ enum Command {
     Bound(bound::Arguments),
     /// Test the checkers, the interpreters, the machine and the BEU against one another on generated programs
     #[command(after_help = fuzz::EXAMPLES)]
-    Fuzz(Explorable<fuzz::Arguments>),
+    Fuzz(Box<Explorable<fuzz::Arguments>>),
+    /// Join the reports of a campaign's shards, to the result of the whole
+    Merge(Explorable<fuzz::MergeArguments>),
     /// List the typing and integrity rules with their premises, and the flaws of the printed figures
     Rules(rules::Arguments),
     /// Write a page that shows a run, a derivation or a counterexample, step by step
@@ -123,6 +127,7 @@ impl Command {
             Command::Integrity(arguments) => arguments.answer(console, integrity::integrity),
             Command::Bound(arguments) => bound::bound(&arguments, console),
             Command::Fuzz(arguments) => arguments.answer(console, fuzz::fuzz),
+            Command::Merge(arguments) => arguments.answer(console, fuzz::merge),
             Command::Rules(arguments) => rules::rules(&arguments),
             Command::Explore(arguments) => explore::explore(arguments, console),
             Command::Replay(arguments) => explore::replay(arguments, console),

@@ -75,6 +75,15 @@ impl Specimen {
         }
     }
 
+    /// The rules by which to load the source of a program that is tested under these: what a dropped premise
+    /// lets through must not be refused on the way to the checker.
+    pub fn loading_rules(rules: &RuleSet) -> RuleSet {
+        match Dialect::of(rules).few_binders {
+            true => rules.clone().with_flaw(&flaws::BINDERS),
+            false => rules.clone(),
+        }
+    }
+
     /// Reads a file, as source text unless it is named `.zbin` or starts as a binary does. Unlike any other
     /// reader, this one takes a binary whose lengths are wrong, as long as its notes are empty.
     pub fn load(
@@ -84,9 +93,8 @@ impl Specimen {
         rules: &RuleSet,
     ) -> Result<Specimen, LoadError> {
         if !zarf_isa::Binary::has_magic(&bytes) && path.extension().is_none_or(|it| it != "zbin") {
-            let lax = rules.clone().with_flaw(&flaws::BINDERS);
-            let rules = if Dialect::of(rules).few_binders { &lax } else { rules };
-            return load(sources, path, bytes, rules).map(Specimen::Program);
+            return load(sources, path, bytes, &Specimen::loading_rules(rules))
+                .map(Specimen::Program);
         }
         match (zarf_isa::Binary::from_bytes(&bytes), bytes.as_chunks::<4>()) {
             (Ok(binary), _) => Ok(Specimen::Image(binary.image().to_vec())),

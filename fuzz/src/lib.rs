@@ -16,6 +16,7 @@
 
 mod case;
 mod draft;
+mod features;
 mod fuzzer;
 mod generate;
 mod image;
@@ -30,6 +31,7 @@ mod terms;
 mod user;
 
 pub use case::{Case, Specimen};
+pub use features::Features;
 pub use fuzzer::{Fuzzer, Scope};
 pub use generate::Settings;
 pub use image::{mutant, reencode};

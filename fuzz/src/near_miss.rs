@@ -50,7 +50,7 @@ impl<'a> Changer<'a> {
             (1, Self::self_application),
             (when(self.is_mended), Self::unification),
             (4 * when(self.is_mended && has_groups), Self::knot),
-            (2, Self::pass_through),
+            (if self.is_mended { 0 } else { 2 }, Self::pass_through),
             (when(self.dialect.self_reference), Self::self_reference),
             (when(self.dialect.few_binders), Self::drop_binder),
         ];

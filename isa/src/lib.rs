@@ -31,6 +31,6 @@ pub use name::Name;
 pub use primitive::Primitive;
 pub use program::*;
 pub use run::{Agreement, Ending, Fault, Inputs, Ports, Run};
-pub use text::{Call, Listing, LoadError, format, load, parse_integer};
+pub use text::{Call, Listing, LoadError, format, load, load_among, parse_integer};
 pub use value::{Shape, Value};
 use walk::deep;

@@ -1,7 +1,9 @@
 //! What is said when a premise fails.
 
 use zarf_evidence::{Diagnostic, Named, Premise, Span};
-use zarf_isa::{Branch, Case, Constructor, ConstructorId, Head, Let, Name, Operand, Pattern, Type};
+use zarf_isa::{
+    Branch, Case, Constructor, ConstructorId, Head, Let, Name, Operand, Pattern, Type, flaws,
+};
 
 use super::Checker;
 use super::premises::{ARGUMENT_TYPE, RECURSIVE_USE, RESULT_TYPE};
@@ -219,7 +221,53 @@ impl Checker<'_> {
                 });
                 (rigid.len() + position) as u32
             });
-            self.program.show_type(&written, &names).replace(&left_out, "...")
+            let text = match self.rules.has_flaw(&flaws::CURRYING) {
+                true => self.grouped(ty, &written, &names),
+                false => self.program.show_type(&written, &names),
+            };
+            text.replace(&left_out, "...")
         })
+    }
+
+    /// A type as the paper writes it, with its lists of parameters: `(a, b) -> c` or `a -> (b -> c)`.
+    /// `written` is the same type as syntax, which has no such lists.
+    fn grouped(&self, ty: Ty, written: &Type, names: &[Name]) -> String {
+        let node = |mut ty| loop {
+            match self.types.node(ty) {
+                Node::Solved(solution) => ty = solution,
+                node => break node,
+            }
+        };
+        let part = |ty, written: &Type| match written {
+            Type::Arrow(..) => format!("({})", self.grouped(ty, written, names)),
+            _ => self.grouped(ty, written, names),
+        };
+        let (mut parts, mut ty, mut rest) = (Vec::new(), ty, written);
+        if let Type::Data(id, arguments) = written {
+            for argument in arguments.iter().rev() {
+                let Node::Applied(head, last) = node(ty) else { break };
+                let text = self.grouped(last, argument, names);
+                parts.insert(
+                    0,
+                    if text.contains(' ') { format!(" ({text})") } else { format!(" {text}") },
+                );
+                ty = head;
+            }
+            return self.program.show_type(&Type::Data(*id, Vec::new()), names) + &parts.concat();
+        }
+        while let (Node::Arrow { parameter, result, joined }, Type::Arrow(from, to)) =
+            (node(ty), rest)
+        {
+            parts.push(part(parameter, from));
+            (ty, rest) = (result, to);
+            if !joined {
+                break;
+            }
+        }
+        match &parts[..] {
+            [] => self.program.show_type(written, names),
+            [only] => format!("{only} -> {}", part(ty, rest)),
+            _ => format!("({}) -> {}", parts.join(", "), part(ty, rest)),
+        }
     }
 }

@@ -3,22 +3,20 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use zarf_evidence::{Diagnostic, Sources, Span};
-use zarf_netlist::{
-    Array, Bits, Expression, Format, Netlist, NodeId, Sort, Trace, Value, to_btor2,
-};
-use zarf_proofs::claims::Spec;
+use zarf_evidence::{Diagnostic, Sources};
+use zarf_netlist::{Array, Bits, Format, Netlist, NodeId, Sort, Trace, Value, to_btor2};
+use zarf_proofs::claims::Part;
 
 use super::finding::{Case, Finding};
 
 /// What `prove` knows of a claim that has a trace.
-pub(crate) struct Refutation<'a> {
-    pub(crate) netlist: &'a Netlist,
+pub(crate) struct Traced<'a> {
     pub(crate) trace: &'a Trace,
     pub(crate) claim: &'a str,
     pub(crate) statement: &'a str,
     pub(crate) bad: NodeId,
     pub(crate) watched: &'a [(String, NodeId)],
+    pub(crate) parts: &'a [(Part, String, NodeId)],
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,7 +52,7 @@ fn is_zero(number: &i64) -> bool {
 
 #[derive(Deserialize)]
 #[serde(try_from = "Saved")]
-pub(super) struct Circuit {
+pub(crate) struct Circuit {
     pub(super) title: String,
     pub(super) claim: String,
     pub(super) statement: String,
@@ -65,87 +63,30 @@ pub(super) struct Circuit {
     pub(super) signals: Vec<(NodeId, Label)>,
 }
 
-impl Refutation<'_> {
-    /// The finding about the BEU. Its guard is the checker's pass, and its effect is a running core.
-    pub(crate) fn of_beu(self) -> Finding {
-        let parts = [
-            (Role::Guard, "checker_state"),
-            (Role::Armed, "has_passed"),
-            (Role::Effect, "core_enable"),
-        ];
-        let part = |(role, name): (Role, &str)| {
-            Some((role, name.to_owned(), self.netlist.signal(name)?.node))
-        };
-        self.finding("the BEU", self.netlist.clone(), parts.into_iter().filter_map(part).collect())
-    }
-
-    /// The finding about a design, with a row for each expression of the claim.
-    pub(crate) fn of_design(self, spec: &Spec, sources: &Sources) -> Finding {
-        let builder = self.netlist.clone().into_builder();
-        let mut parts = Vec::new();
-        for (role, span) in self.expressions(spec, sources) {
-            let states = builder.netlist().states().len();
-            let Ok(expression) = Expression::parse(&builder, sources, span) else { continue };
-            if builder.netlist().states().len() == states {
-                parts.push((
-                    role,
-                    sources.snippet(span).trim().to_owned(),
-                    expression.truth().id(),
-                ));
-            } else {
-                // A second `$past` is another register than the claim's, and may start with another value.
-                parts.extend(
-                    expression.mentions().iter().map(|(name, it)| (role, name.clone(), it.id())),
-                );
-            }
+impl From<Part> for Role {
+    fn from(part: Part) -> Role {
+        match part {
+            Part::Guard => Role::Guard,
+            Part::ClearedBy => Role::Cleared,
+            Part::Armed => Role::Armed,
+            Part::Requires => Role::Requires,
+            Part::Effect => Role::Effect,
         }
-        let armed = self.watched.iter().filter(|it| it.0 == "$armed");
-        parts.extend(armed.map(|it| (Role::Armed, "armed".to_owned(), it.1)));
-        parts.sort_by_key(|part| part.0 as u8);
-        self.finding(self.netlist.name(), builder.finish(), parts)
     }
+}
 
-    /// The parts of the spec's claim that has this statement.
-    fn expressions(&self, spec: &Spec, sources: &Sources) -> Vec<(Role, Span)> {
-        let bare = |text: &str| text.replace(|c: char| c.is_whitespace() || c == '`', "");
-        let statement = bare(self.statement);
-        let forms = spec.claims.iter().flat_map(|it| {
-            let effect = ("", Role::Effect, it.effect);
-            [
-                (
-                    vec![
-                        effect,
-                        ("only after", Role::Guard, it.guard),
-                        (", with no", Role::Cleared, it.cleared_by),
-                    ],
-                    "since",
-                ),
-                (vec![effect, ("only after", Role::Guard, it.guard)], ""),
-                (vec![effect, ("only when", Role::Requires, it.requires)], ""),
-                (vec![("", Role::Effect, it.never)], "never holds"),
-                (vec![("", Role::Effect, it.cover)], "can hold"),
-            ]
-        });
-        let mut forms = forms.filter(|(parts, end)| {
-            let words = parts
-                .iter()
-                .map(|(before, _, span)| Some(format!("{before}{}", sources.snippet((*span)?))));
-            words.collect::<Option<String>>().is_some_and(|text| bare(&(text + end)) == statement)
-        });
-        forms
-            .next()
-            .into_iter()
-            .flat_map(|form| form.0)
-            .filter_map(|(_, role, span)| Some((role, span?)))
-            .collect()
+impl From<Circuit> for Finding {
+    fn from(circuit: Circuit) -> Finding {
+        Finding::new(Case::Trace(Box::new(circuit)))
     }
+}
 
-    fn finding(
-        &self,
-        title: &str,
-        netlist: Netlist,
-        mut parts: Vec<(Role, String, NodeId)>,
-    ) -> Finding {
+impl Traced<'_> {
+    /// The trace with its netlist, and a row for each part of the claim.
+    pub(crate) fn on(&self, title: &str, netlist: Netlist) -> Circuit {
+        let part =
+            |(part, name, node): &(Part, String, NodeId)| ((*part).into(), name.clone(), *node);
+        let mut parts: Vec<(Role, String, NodeId)> = self.parts.iter().map(part).collect();
         parts.push((Role::Violation, self.claim.to_owned(), self.bad));
         let mut seen: BTreeSet<NodeId> = parts.iter().map(|part| part.2).collect();
         let named =
@@ -170,21 +111,13 @@ impl Refutation<'_> {
         let (title, claim, statement) =
             (title.to_owned(), self.claim.to_owned(), self.statement.to_owned());
         let (trace, bad) = (self.trace.clone(), self.bad);
-        Finding::new(Case::Trace(Box::new(Circuit {
-            title,
-            claim,
-            statement,
-            netlist,
-            trace,
-            bad,
-            signals,
-        })))
+        Circuit { title, claim, statement, netlist, trace, bad, signals }
     }
 }
 
 impl Circuit {
     /// The first cycle in which the claim fails. It is an error if the trace is no run of the netlist.
-    pub(super) fn failing_cycle(&self) -> Result<Option<usize>, Diagnostic> {
+    pub(crate) fn failing_cycle(&self) -> Result<Option<usize>, Diagnostic> {
         let mut failing = None;
         self.trace.run(&self.netlist, |now| {
             failing = failing.or(now.holds(self.bad).then(|| now.cycle()))

@@ -57,7 +57,7 @@ pub(crate) fn explore(mut arguments: Arguments, console: &mut Console) -> Answer
                 "a saved counterexample has its own inputs, limits and rules",
             ));
         }
-        saved::parse(&file, &bytes)?
+        saved::FORMAT.parse(&file, &bytes)?
     } else if Format::of(&file).is_some()
         || file.extension().is_some_and(|it| it == "v" || it == "sv")
     {

@@ -4,16 +4,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use zarf_isa::{Binary, Inputs};
+use zarf_evidence::{Sources, Verdict};
+use zarf_isa::{Binary, Inputs, Program};
 use zarf_proofs::integrity::{Analysis, Verdict as Integrity};
 
+use super::call::Call;
 use super::circuit::Circuit;
+use crate::against::{self, Lapse};
 use crate::calculus::Question;
 use crate::files;
 use crate::program::{Checker, RunFlags};
 use crate::report::Report;
 
-/// Steps that a leak's runs get beyond those that they took, so that a mended program can still end.
+/// Steps that a leak's runs and a property's call get beyond those that they took, so that a mended program can still end.
 const SPARE_FUEL: u64 = 1_000_000;
 
 #[derive(Serialize, Deserialize)]
@@ -34,6 +37,10 @@ pub(super) enum Case {
     Fuzz { program: Files, inputs: Ports, lazy: bool },
     /// Two runs have the same trusted inputs. Without them, only the integrity types have their say.
     Leak { program: Files, runs: Option<[Ports; 2]>, fuel: u64, endorse: Vec<String> },
+    /// A user's own property is called.
+    Call(Call),
+    /// A program is put to someone else's implementation, which failed so.
+    Against { program: Files, inputs: Ports, fuel: u64, command: String, lapse: Lapse },
     /// A netlist is simulated.
     Trace(Box<Circuit>),
     /// A command is put to a program of another language.
@@ -139,6 +146,33 @@ impl Finding {
         Ok(Finding::new(Case::Fuzz { program, inputs: Ports::of(&case.inputs), lazy: case.lazy }))
     }
 
+    /// This run or case of `fuzz`, as one on which a command has failed.
+    pub(crate) fn against(self, flags: &against::Flags, fuel: u64, lapse: Lapse) -> Finding {
+        let (Case::Run { program, inputs, .. } | Case::Fuzz { program, inputs, .. }) = self.case
+        else {
+            return self;
+        };
+        let command = flags.against.clone().unwrap_or_default();
+        Finding::new(Case::Against { program, inputs, fuel, command, lapse })
+    }
+
+    pub(crate) fn call(
+        file: &Path,
+        program: &Program,
+        caller: String,
+        inputs: &Inputs,
+        fuel: u64,
+    ) -> Result<Finding, Report> {
+        let (files, inputs) = (Files::read(file, Vec::new())?, Ports::of(inputs));
+        let mut call =
+            Call { program: files, caller, inputs, fuel: fuel.saturating_add(SPARE_FUEL) };
+        // The file may not be able to name a module's constructor, which the program as one text can.
+        if !call.again(&mut Sources::new()).is_ok_and(|it| it.verdict == Verdict::Failed) {
+            call.program.content = Content::Source(program.to_string());
+        }
+        Ok(Finding::new(Case::Call(call)))
+    }
+
     pub(crate) fn leak(
         file: &Path,
         rules: Vec<String>,
@@ -167,6 +201,8 @@ impl Case {
             Case::Check { program, .. }
             | Case::Run { program, .. }
             | Case::Fuzz { program, .. }
+            | Case::Call(Call { program, .. })
+            | Case::Against { program, .. }
             | Case::Leak { program, .. } => Some(program),
             Case::Trace(_) | Case::Calculus(_) => None,
         }

@@ -3,11 +3,13 @@
 //! A command tells the [`Explorer`] what it found, in a form that can be run again. Pages, saved files and
 //! replays are all made from that, so they cannot tell different stories.
 
+mod call;
 mod circuit;
 mod command;
 mod finding;
 mod lockstep;
 mod opened;
+mod overview;
 mod page;
 mod replay;
 mod saved;
@@ -17,9 +19,10 @@ mod window;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use circuit::Refutation;
+pub(crate) use circuit::{Circuit, Traced};
 pub(crate) use command::{Arguments, explore, show};
 pub(crate) use finding::Finding;
+pub(crate) use overview::{Answered, Overview};
 pub(crate) use replay::{Arguments as ReplayArguments, replay};
 pub(crate) use views::diagnostics as diagnostics_view;
 
@@ -58,13 +61,31 @@ pub(crate) struct Explorer {
     outputs: Vec<PathBuf>,
     has_found: bool,
     finding: Option<Result<Finding, Report>>,
+    /// Shown in the place of a finding.
+    overview: Option<Overview>,
+    is_settled: bool,
 }
 
 impl Explorer {
     /// Replaces any earlier finding. `make` is called only if a page or a saved file is wanted.
     pub(crate) fn found(&mut self, make: impl FnOnce() -> Result<Finding, Report>) {
-        self.has_found = true;
-        self.finding = (!self.outputs.is_empty()).then(make);
+        if !self.is_settled {
+            self.has_found = true;
+            (self.finding, self.overview) = ((!self.outputs.is_empty()).then(make), None);
+        }
+    }
+
+    /// As [`Explorer::found`], for what can be shown but is no counterexample.
+    pub(crate) fn summed_up(&mut self, make: impl FnOnce() -> Overview) {
+        if !self.is_settled {
+            self.has_found = true;
+            (self.finding, self.overview) = (None, (!self.outputs.is_empty()).then(make));
+        }
+    }
+
+    /// Keeps what has been found so far, whatever later stages find.
+    pub(crate) fn settle(&mut self) {
+        self.is_settled = true;
     }
 
     /// Refuses to write over a file that the command reads.
@@ -79,6 +100,10 @@ impl Explorer {
 }
 
 impl<A: clap::Args> Explorable<A> {
+    pub(crate) fn into_arguments(self) -> A {
+        self.arguments
+    }
+
     /// Runs the command, and then writes what the flags ask for.
     pub(crate) fn answer(
         self,
@@ -92,14 +117,19 @@ impl<A: clap::Args> Explorable<A> {
             return Err(Report::error("--explore and --save name the same file"));
         }
         let (Ok(report) | Err(report)) = command(arguments, console);
-        let Explorer { outputs, has_found, finding } = std::mem::take(&mut console.explorer);
+        let Explorer { outputs, has_found, finding, overview, .. } =
+            std::mem::take(&mut console.explorer);
         if report.verdict == Verdict::Error {
             return Err(report);
         }
-        let report = match finding {
-            None => outputs.iter().fold(report, |report, path| unwritten(report, path)),
-            Some(Ok(finding)) => flags.deliver(finding.concluded(&report), report)?,
-            Some(Err(failure)) => return Err(report.spoilt(failure)),
+        let report = match (finding, overview) {
+            (None, None) => outputs.iter().fold(report, |report, path| unwritten(report, path)),
+            (None, Some(overview)) => {
+                let report = flags.save.iter().fold(report, |report, path| unwritten(report, path));
+                flags.show(report, |path, report| overview.write(path, report, flags.around))?
+            }
+            (Some(Ok(finding)), _) => flags.deliver(finding.concluded(&report), report)?,
+            (Some(Err(failure)), _) => return Err(report.spoilt(failure)),
         };
         if report.verdict.status() == Status::Fails && has_found && flags.explore.is_none() {
             return Ok(report.line("to see it step by step, add `--explore page.html`"));
@@ -113,7 +143,7 @@ impl Flags {
         if let Some(path) = &self.save {
             report = if report.verdict.status() != Status::Fails {
                 unwritten(report, path)
-            } else if let Err(failure) = saved::write(path, &finding) {
+            } else if let Err(failure) = saved::FORMAT.write(path, &finding) {
                 return Err(report.spoilt(failure));
             } else {
                 let line =
@@ -121,8 +151,16 @@ impl Flags {
                 report.line(line).field("saved", path.to_string_lossy())
             };
         }
+        self.show(report, |path, _| page::write(path, &finding, self.around))
+    }
+
+    fn show(
+        &self,
+        report: Report,
+        write: impl FnOnce(&Path, &Report) -> Result<Vec<String>, Report>,
+    ) -> Answer {
         let Some(path) = &self.explore else { return Ok(report) };
-        match page::write(path, &finding, self.around) {
+        match write(path, &report) {
             Ok(_) => Ok(report
                 .line(format_args!("to explore it, open {} in a browser", path.display()))
                 .field("page", path.to_string_lossy())),
@@ -136,7 +174,7 @@ fn unwritten(report: Report, path: &Path) -> Report {
 }
 
 /// Refuses now what could not be written after a long search.
-fn expect_folder(output: &Path) -> Result<(), Report> {
+pub(crate) fn expect_folder(output: &Path) -> Result<(), Report> {
     match output.parent().filter(|folder| *folder != Path::new("") && !folder.is_dir()) {
         Some(folder) => {
             let (output, folder) = (output.display(), folder.display());

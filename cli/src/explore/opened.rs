@@ -72,7 +72,10 @@ impl Files {
     }
 
     pub(super) fn subject(&self, rules: RuleSet, sources: &mut Sources) -> Result<Subject, Report> {
-        self.unpacked(|path| Subject::open(path, rules, sources))
+        match &self.content {
+            Content::Source(text) => Ok(Subject::of(self.load(text, &rules, sources)?, rules)),
+            Content::Words(_) => Subject::binary_of(self.path()?, &self.content.bytes(), rules),
+        }
     }
 
     /// The program as `zarf fuzz` reads it, which is more lenient.
@@ -81,36 +84,40 @@ impl Files {
         rules: &RuleSet,
         sources: &mut Sources,
     ) -> Result<Specimen, Report> {
-        self.unpacked(|path| Ok(Specimen::load(sources, path, self.content.bytes(), rules)?))
-    }
-
-    pub(super) fn is_source(&self) -> bool {
-        matches!(self.content, Content::Source(_))
-    }
-
-    /// Runs `read` in a folder that has these files and no others. So no file of the reader's can stand in for
-    /// a module, and messages name the files as they were saved.
-    fn unpacked<T>(&self, read: impl FnOnce(&Path) -> Result<T, Report>) -> Result<T, Report> {
-        let failed = |cause: std::io::Error| {
-            Report::error(format!("cannot unpack {} into a temporary folder: {cause}", self.name))
-        };
-        let folder = tempfile::tempdir().map_err(failed)?;
-        let modules = self.modules.iter().map(|(name, text)| (name, text.clone().into_bytes()));
-        for (name, bytes) in modules.chain([(&self.name, self.content.bytes())]) {
-            if !matches!(
-                Path::new(name).components().collect::<Vec<_>>()[..],
-                [Component::Normal(_)]
-            ) {
-                return Err(Report::error(format!(
-                    "the saved file is damaged: `{name}` is no plain file name"
-                )));
+        Ok(match &self.content {
+            Content::Source(text) => {
+                Specimen::Program(self.load(text, &Specimen::loading_rules(rules), sources)?)
             }
-            std::fs::write(folder.path().join(name), bytes).map_err(failed)?;
+            Content::Words(_) => {
+                let path = self.path()?.with_extension("zbin");
+                Specimen::load(sources, &path, self.content.bytes(), rules)?
+            }
+        })
+    }
+
+    pub(super) fn text(&self) -> Option<&str> {
+        if let Content::Source(text) = &self.content { Some(text) } else { None }
+    }
+
+    /// Reads a text with the saved modules, so that no file of the reader's can stand in for one.
+    pub(super) fn load(
+        &self,
+        text: &str,
+        rules: &RuleSet,
+        sources: &mut Sources,
+    ) -> Result<Program, Report> {
+        Ok(zarf_isa::load_among(sources, self.path()?, text, &self.modules, rules)?)
+    }
+
+    fn path(&self) -> Result<&Path, Report> {
+        let is_plain = |name: &&String| {
+            matches!(Path::new(name).components().collect::<Vec<_>>()[..], [Component::Normal(_)])
+        };
+        match self.modules.keys().chain([&self.name]).find(|name| !is_plain(name)) {
+            Some(name) => Err(Report::error(format!(
+                "the saved file is damaged: `{name}` is no plain file name"
+            ))),
+            None => Ok(Path::new(&self.name)),
         }
-        let home = std::env::current_dir().map_err(failed)?;
-        std::env::set_current_dir(folder.path()).map_err(failed)?;
-        let outcome = read(Path::new(&self.name));
-        std::env::set_current_dir(home).map_err(failed)?;
-        outcome
     }
 }

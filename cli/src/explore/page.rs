@@ -9,9 +9,10 @@ use zarf_fuzz::{Property, Specimen};
 use zarf_isa::Inputs;
 use zarf_proofs::integrity;
 
+use super::call::Call;
 use super::finding::{Case, Files, Finding, Limits};
 use super::opened::Opened;
-use super::views::{self, Scene};
+use super::views::{self, Scene, Showing};
 use super::window::Frame;
 use crate::files;
 use crate::program::{Checker, Ran, RunFlags, Subject};
@@ -30,21 +31,28 @@ pub(super) fn write(
     finding: &Finding,
     around: Option<u64>,
 ) -> Result<Vec<String>, Report> {
-    let tone = match Verdict::from_name(&finding.verdict).map(Verdict::status) {
-        Some(Status::Holds) => Tone::Good,
-        Some(Status::Fails) => Tone::Bad,
-        _ => Tone::Notice,
-    };
-    let mut reach = REACH;
-    loop {
-        let mut frame = Frame::new(reach, around);
-        let (title, views) = views_of(finding, &mut frame)?;
+    let tone = Verdict::from_name(&finding.verdict).map_or(Tone::Notice, tone);
+    fit(path, around, |frame| {
+        let (title, views) = views_of(finding, frame)?;
         let summary = match &finding.case {
             Case::Trace(circuit) => format!("{}: {}", circuit.claim, circuit.statement),
             _ => finding.summary.clone(),
         };
         let document = Document::new(title, Cell::new(&finding.verdict, tone), summary);
-        let page = views.into_iter().fold(document, Document::view).to_html();
+        Ok(views.into_iter().fold(document, Document::view))
+    })
+}
+
+/// Writes a document with the widest windows that leave its page small enough.
+pub(super) fn fit(
+    path: &Path,
+    around: Option<u64>,
+    draw: impl Fn(&mut Frame) -> Result<Document, Report>,
+) -> Result<Vec<String>, Report> {
+    let mut reach = REACH;
+    loop {
+        let mut frame = Frame::new(reach, around);
+        let page = draw(&mut frame)?.to_html();
         if page.len() <= MOST_BYTES || reach == 1 {
             return files::write(path, page).map(|()| frame.notes);
         }
@@ -52,31 +60,47 @@ pub(super) fn write(
     }
 }
 
+pub(super) fn tone(verdict: Verdict) -> Tone {
+    match verdict.status() {
+        Status::Holds => Tone::Good,
+        Status::Fails => Tone::Bad,
+        _ => Tone::Notice,
+    }
+}
+
 fn views_of(finding: &Finding, frame: &mut Frame) -> Result<(String, Vec<View>), Report> {
     let (case, sources) = (&finding.case, &mut Sources::new());
     let files = match case {
         Case::Trace(circuit) => {
-            return Ok((circuit.title.clone(), vec![views::bypass(circuit, frame)?]));
+            return Ok((
+                circuit.title.clone(),
+                vec![views::waveforms(circuit, Showing::Bypass, frame)?],
+            ));
         }
         Case::Calculus(question) => return question.views(frame.around),
         Case::Check { program, .. }
         | Case::Run { program, .. }
         | Case::Fuzz { program, .. }
+        | Case::Call(Call { program, .. })
+        | Case::Against { program, .. }
         | Case::Leak { program, .. } => program,
     };
     let title = [std::slice::from_ref(&files.name), &files.rules].concat().join("  ");
     let rules = files.rule_flags()?.rule_set()?;
     let subject = match case {
         Case::Leak { .. } => files.subject(RuleSet::mended(), sources),
-        Case::Fuzz { .. } => match (files.specimen(&rules, sources), files.is_source()) {
-            (Ok(Specimen::Program(program)), _) => Ok(Subject::of(program, rules.clone())),
-            (Ok(Specimen::Image(image)), false)
-                if zarf_isa::Binary::from_image(image.clone()).is_err() =>
-            {
-                return Ok((title, vec![views::bare_image(&image)]));
+        Case::Call(call) => call.subject(sources),
+        Case::Fuzz { .. } | Case::Against { .. } => {
+            match (files.specimen(&rules, sources), files.text().is_some()) {
+                (Ok(Specimen::Program(program)), _) => Ok(Subject::of(program, rules.clone())),
+                (Ok(Specimen::Image(image)), false)
+                    if zarf_isa::Binary::from_image(image.clone()).is_err() =>
+                {
+                    return Ok((title, vec![views::bare_image(&image)]));
+                }
+                _ => files.subject(rules.clone(), sources),
             }
-            _ => files.subject(rules.clone(), sources),
-        },
+        }
         _ => files.subject(rules.clone(), sources),
     };
     let subject = match subject {
@@ -97,6 +121,14 @@ fn views_of(finding: &Finding, frame: &mut Frame) -> Result<(String, Vec<View>),
             views.extend(run_and_types(scene, &inputs.inputs(), FUZZ_LIMITS, *lazy, frame)?);
             views
         }
+        Case::Call(Call { inputs, fuel, .. }) => {
+            vec![views::run(scene, &inputs.inputs(), &of_big_steps(*fuel).flags()?, frame)?]
+        }
+        Case::Against { inputs, fuel, lapse, .. } if lapse.is_run => {
+            let (inputs, limits) = (inputs.inputs(), of_big_steps(*fuel));
+            let first = views::against(scene, &inputs, &limits.flags()?, lapse, frame)?;
+            first.into_iter().chain(run_and_types(scene, &inputs, limits, false, frame)?).collect()
+        }
         Case::Leak { runs, fuel, endorse, .. } => {
             let inputs = runs.as_ref().map(|runs| runs.each_ref().map(|it| it.inputs()));
             vec![views::leak(scene, inputs.as_ref(), *fuel, endorse, rules, frame)?]
@@ -104,6 +136,11 @@ fn views_of(finding: &Finding, frame: &mut Frame) -> Result<(String, Vec<View>),
         _ => vec![views::types(scene, matches!(case, Case::Check { lazy: true, .. }), frame)?],
     };
     Ok((title, views))
+}
+
+/// Limits within which the small-step interpreter gets as far as so many big steps.
+fn of_big_steps(fuel: u64) -> Limits {
+    Limits { fuel: fuel.saturating_mul(3), ..FUZZ_LIMITS }
 }
 
 /// A fuzzer's case has the inputs of one run only, so the two runs and the flow are those that the mended rules find.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use zarf_campaign::Campaign;
 use zarf_checker::Options;
 use zarf_checker::integrity::{Difference, Policy};
-use zarf_evidence::{RuleSet, Sources, Status, Verdict};
+use zarf_evidence::{Diagnostic, RuleSet, Sources, Status, Verdict};
 use zarf_fuzz::{Fuzzer, Summary};
 use zarf_isa::{Direction, Inputs, Program, Run};
 
@@ -16,7 +16,7 @@ use crate::calculus::File;
 use crate::console::Console;
 use crate::program::{Checker, Ran};
 use crate::report::{Answer, Report};
-use crate::{diff, files};
+use crate::{against, diff, files};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -32,10 +32,13 @@ pub(crate) struct Arguments {
     /// Try the saved inputs and rules on this program, such as a mended one
     #[arg(long, value_name = "PROGRAM")]
     on: Option<PathBuf>,
+    #[command(flatten)]
+    peer: against::Flags,
 }
 
 pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
-    let mut finding = saved::parse(&arguments.file, &files::read(&arguments.file)?)?;
+    let mut finding: Finding =
+        saved::FORMAT.parse(&arguments.file, &files::read(&arguments.file)?)?;
     if let (Some(other), Case::Calculus(question)) = (&arguments.on, &mut finding.case) {
         question.replace(File::read(other, &mut console.sources)?);
     } else if let Some(other) = &arguments.on {
@@ -46,7 +49,23 @@ pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
         };
         *program = Files::read(other, program.rules.clone())?;
     }
-    let mut report = again(&finding, &mut console.sources)?;
+    let mut report = match (&finding.case, &arguments.peer.against) {
+        (Case::Against { program, inputs, fuel, .. }, Some(_)) => {
+            let specimen = program.specimen(&RuleSet::mended(), &mut console.sources)?;
+            let case = zarf_fuzz::Case::new(specimen, inputs.inputs(), false);
+            arguments.peer.judge(&case, *fuel)?.as_test()
+        }
+        (Case::Against { command, .. }, None) => {
+            let error = Diagnostic::new(
+                "this was found with --against, and no command is run from a saved file",
+            );
+            return Err(error
+                .with_help(format!("give it again: --against {}", files::shell_word(command)))
+                .into());
+        }
+        (_, Some(_)) => return Err(Report::error("this was not found with --against")),
+        (_, None) => again(&finding, &mut console.sources)?,
+    };
     if let Some(program) = finding.case.files() {
         report = program.rule_flags()?.mark(report);
     }
@@ -65,11 +84,16 @@ pub(super) fn again(finding: &Finding, sources: &mut Sources) -> Answer {
         Case::Check { program, by, lazy } => check(program, by, *lazy, sources),
         Case::Run { program, inputs, limits } => run(program, &inputs.inputs(), *limits, sources),
         Case::Fuzz { program, inputs, lazy } => fuzz(program, inputs.inputs(), *lazy, sources),
-        Case::Leak { program, runs: Some(runs), fuel, .. } => {
-            leak(program, &runs.each_ref().map(|it| it.inputs()), *fuel, sources)
+        Case::Leak { program, runs: Some(runs), fuel, endorse } => {
+            leak(program, &runs.each_ref().map(|it| it.inputs()), *fuel, endorse, sources)
         }
         Case::Leak { runs: None, .. } => {
             Ok(Report::new(Verdict::Unproven).summary("there are no runs to replay"))
+        }
+        Case::Call(call) => call.again(sources),
+        // Only `replay --against` asks the command again, so this is what it said then.
+        Case::Against { lapse, .. } => {
+            Ok(Report::new(Verdict::Disagree).summary(&lapse.violation.message))
         }
         Case::Trace(circuit) => trace(circuit),
         Case::Calculus(question) => question.again(sources),
@@ -127,15 +151,32 @@ fn fuzz(program: &Files, inputs: Inputs, lazy: bool, sources: &mut Sources) -> A
     })
 }
 
-fn leak(program: &Files, inputs: &[Inputs; 2], fuel: u64, sources: &mut Sources) -> Answer {
+fn leak(
+    program: &Files,
+    inputs: &[Inputs; 2],
+    fuel: u64,
+    endorse: &[String],
+    sources: &mut Sources,
+) -> Answer {
     let subject = program.subject(RuleSet::mended(), sources)?;
     Checker::Rules.check(&subject, Options::default()).outcome?;
-    let (runs, difference) = compare_runs(subject.program()?, inputs, fuel)?;
+    let program = subject.program()?;
+    let (runs, difference) = compare_runs(program, inputs, fuel)?;
+    let (policy, endorsed) =
+        (Policy::new(program)?, crate::integrity::validators(program, endorse));
+    let is_endorsed =
+        |it| zarf_proofs::integrity::is_endorsed(program, &policy, &endorsed, inputs, it, fuel);
     let insecure = |place: &str| {
         Report::new(Verdict::Insecure)
             .summary(format_args!("two runs with the same trusted inputs differ at {place}"))
     };
     Ok(match difference {
+        Some(difference) if !endorsed.is_empty() && is_endorsed(difference) => Report::new(
+            Verdict::Passed,
+        )
+        .summary(
+            "the two runs differ only after an endorsed function has returned different results",
+        ),
         Some(Difference::Write(position)) => insecure(&format!("trusted write {}", position + 1)),
         Some(Difference::Result) => insecure("the result of `main`"),
         None if runs.iter().any(|run| run.ending.is_cut_off()) => {

@@ -136,7 +136,7 @@ impl Search<'_> {
     }
 }
 
-fn show(report: Report, specimen: &Specimen) -> Report {
+pub(super) fn show(report: Report, specimen: &Specimen) -> Report {
     match specimen {
         Specimen::Program(program) => {
             let text = program.to_string();

@@ -6,11 +6,11 @@ use serde_json::json;
 use zarf_campaign::{Campaign, Cancel, Failure};
 
 use super::counterexample::{SHOWN_LINES, SHRINK_ATTEMPTS};
-use super::{Arguments, progress_bar, summary};
+use super::{Arguments, summary};
 use crate::calculus::{self, Ask, File, Language, Question, Shrunk};
 use crate::console::Console;
 use crate::explore::Finding;
-use crate::files::{self, shell_word};
+use crate::files::shell_word;
 use crate::report::{Answer, Report};
 
 pub(super) fn fuzz(arguments: &Arguments, console: &mut Console) -> Answer {
@@ -23,12 +23,10 @@ pub(super) fn fuzz(arguments: &Arguments, console: &mut Console) -> Answer {
         ));
     }
     let ((campaign, cancel), started) = (arguments.campaign(), Instant::now());
-    let bar = progress_bar(arguments.has_end());
-    let found = (language.generator)(plant).run(&campaign, &|progress| {
-        bar.set_length(progress.planned);
-        bar.set_position(progress.done);
-    });
-    let mut report = summary::of_language(&found, started.elapsed()).field("lang", language.name);
+    let generator = (language.generator)(plant);
+    let (found, _bar) = arguments.run_by(|progress| generator.run(&campaign, progress));
+    let mut report =
+        summary::of_language(&found, arguments.elapsed(started)).field("lang", language.name);
     if let Some(plant) = plant {
         report =
             report.line(format_args!("with the planted fault `{plant}`")).field("plant", plant);
@@ -36,7 +34,6 @@ pub(super) fn fuzz(arguments: &Arguments, console: &mut Console) -> Answer {
     let Some(failure) = found.failure() else {
         return Ok(report.summary(summary::extent(&found, arguments.has_end())));
     };
-    bar.set_message("shrinking");
     let search = Search { arguments, language, campaign, cancel };
     Ok(calculus::on_deep_stack(|| search.add_to(report, failure, console)))
 }
@@ -67,8 +64,8 @@ impl Search<'_> {
                 let words = request.arguments.iter().map(|it| format!(" --arg {}", shell_word(it)));
                 report = report.line(format_args!("--call {call}{}", words.collect::<String>()));
             }
-            match self.save(source, index) {
-                Ok(path) => file = Some(path),
+            match self.arguments.write_failure(index, self.language.extension, source.as_bytes()) {
+                Ok(path) => file = Some(path.display().to_string()),
                 Err(error) => report.diagnostics.extend(error.diagnostics),
             }
             console.explorer.found(|| {
@@ -104,19 +101,5 @@ impl Search<'_> {
         format!(
             "zarf fuzz --lang {name} --seed {seed} --cases {count} --shard {count}/{count}{plant}"
         )
-    }
-
-    /// Writes the program under a name that no other file has.
-    fn save(&self, source: &str, index: u64) -> Result<String, Report> {
-        let folder = self.arguments.output.clone().unwrap_or_default();
-        let (seed, extension) = (self.arguments.seed, self.language.extension);
-        let paths = (1..).map(|copy| {
-            let suffix = if copy == 1 { String::new() } else { format!("-{copy}") };
-            folder.join(format!("failure-{seed}-{index}{suffix}.{extension}"))
-        });
-        let mut free =
-            paths.filter(|it| std::fs::read(it).map_or(true, |old| old == source.as_bytes()));
-        let path = free.next().expect("the search has no end");
-        files::write(&path, source).map(|()| path.display().to_string())
     }
 }

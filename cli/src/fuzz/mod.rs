@@ -1,19 +1,23 @@
 //! `zarf fuzz`
 
+mod against;
 mod counterexample;
+mod emit;
 mod flaws;
 mod language;
 mod property;
+mod shards;
 mod summary;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use zarf_campaign::{Campaign, Cancel, Shard, Subject};
+use zarf_campaign::{Campaign, Cancel, Progress, Shard, Subject};
 use zarf_evidence::{RuleSet, Verdict};
 use zarf_fuzz::{Case, Fuzzer, Specimen, Summary};
 
+pub(crate) use self::shards::{Arguments as MergeArguments, merge};
 use crate::calculus::Language;
 use crate::console::Console;
 use crate::explore::Finding;
@@ -25,7 +29,9 @@ pub(crate) const EXAMPLES: &str = "\
 Examples:
   zarf fuzz --cases 200000
   zarf fuzz --time 60 --seed 7
-  zarf fuzz --cases 1000000 --shard 2/8
+  zarf fuzz --cases 1000000 --shard 2/8 --report shard-2.json
+  zarf fuzz --against 'python3 examples/against/interpreter.py'
+  zarf fuzz --emit cases --features arithmetic,case,functions
   zarf fuzz --lang funtal
   zarf fuzz laws.zarf --property reverse_twice
   zarf fuzz --rules printed
@@ -57,6 +63,8 @@ pub(crate) struct Arguments {
     /// Run only part I of N, counted from 1 (0 is the same as N)
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    #[command(flatten)]
+    shards: shards::Flags,
     /// Start no more cases after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
@@ -71,33 +79,58 @@ pub(crate) struct Arguments {
     lazy: bool,
     #[command(flatten)]
     property: property::Flags,
+    #[command(flatten)]
+    foreign: against::Flags,
     #[command(flatten, next_help_heading = "Inputs, for --replay and --property")]
     inputs: InputFlags,
     #[command(flatten)]
     rules: RuleFlags,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
     duration.ok_or("expected a number of seconds, such as 60 or 0.5")
 }
 
+/// What Ctrl-C cancels. Only the first that is asked for works.
+pub(crate) fn interruption() -> Cancel {
+    let cancel = Cancel::new();
+    let on_interrupt = cancel.clone();
+    // Without a handler Ctrl-C ends the process as it always does, which is no reason not to start.
+    let _ = ctrlc::set_handler(move || on_interrupt.cancel());
+    cancel
+}
+
 pub(crate) fn fuzz(arguments: Arguments, console: &mut Console) -> Answer {
+    arguments.shards.around(|| answer(&arguments, console))
+}
+
+fn answer(arguments: &Arguments, console: &mut Console) -> Answer {
     let rules = arguments.rules.rule_set()?;
     if let Some(folder) = arguments.output.as_ref().filter(|folder| !folder.is_dir()) {
         return Err(Report::error(format!("there is no folder {}", folder.display())));
     }
+    if arguments.foreign.are_given() {
+        return match (&arguments.foreign.emit, &arguments.replay) {
+            _ if arguments.lang != "zarf" => {
+                Err(Report::error("--against and --emit are for Zarf alone"))
+            }
+            (Some(folder), _) => emit::emit(arguments, folder),
+            (_, Some(path)) => against::replay(arguments, path, console),
+            _ => against::fuzz(arguments, console),
+        };
+    }
     if arguments.lang != "zarf" {
-        return language::fuzz(&arguments, console);
+        return language::fuzz(arguments, console);
     }
     if arguments.plant.is_some() {
         return Err(Report::error("--plant needs a --lang other than zarf"));
     }
     match (&arguments.replay, arguments.property.chosen()) {
-        (Some(path), _) => replay(&arguments, path, rules, console),
-        (_, Some((path, function))) => property::test(&arguments, path, function, console),
-        _ if arguments.rules.is_printed() => Ok(flaws::find_each(&arguments, console)),
-        _ => Ok(campaign(&arguments, rules, console)),
+        (Some(path), _) => replay(arguments, path, rules, console),
+        (_, Some((path, function))) => property::test(arguments, path, function, console),
+        _ if arguments.rules.is_printed() => Ok(flaws::find_each(arguments, console)),
+        _ => Ok(campaign(arguments, rules, console)),
     }
 }
 
@@ -109,11 +142,7 @@ impl Arguments {
 
     /// The campaign that the flags ask for, and what Ctrl-C cancels. A process can make only one.
     fn campaign(&self) -> (Campaign, Cancel) {
-        let cancel = Cancel::new();
-        let on_interrupt = cancel.clone();
-        // Without a handler Ctrl-C ends the process as it always does, which is no reason not to start.
-        let _ = ctrlc::set_handler(move || on_interrupt.cancel());
-
+        let cancel = interruption();
         let cases = self.cases.unwrap_or(if self.has_end() { DEFAULT_CASES } else { u64::MAX });
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let campaign = Campaign::new(self.seed, cases)
@@ -126,15 +155,46 @@ impl Arguments {
 
     /// Runs a campaign under a progress bar, which stays up until it is dropped.
     fn run(&self, campaign: &Campaign, subject: &impl Subject) -> (summary::Found, ProgressBar) {
+        self.run_by(|progress| campaign.run(subject, progress))
+    }
+
+    fn run_by(
+        &self,
+        run: impl FnOnce(&dyn Fn(Progress)) -> summary::Found,
+    ) -> (summary::Found, ProgressBar) {
         let bar = progress_bar(self.has_end());
-        let found = campaign.run(subject, |progress| {
-            bar.set_length(progress.planned);
-            bar.set_position(progress.done);
+        let found = self.shards.found(|| {
+            run(&|progress| {
+                bar.set_length(progress.planned);
+                bar.set_position(progress.done);
+            })
         });
         if found.failure().is_some() {
             bar.set_message("shrinking");
         }
         (found, bar)
+    }
+
+    /// How long a campaign has taken, which a merge does not know.
+    fn elapsed(&self, started: Instant) -> Option<Duration> {
+        (!self.shards.is_merged()).then(|| started.elapsed())
+    }
+
+    /// Writes a failing case, under a name that no other file has.
+    fn write_failure(
+        &self,
+        index: u64,
+        extension: &str,
+        content: &[u8],
+    ) -> Result<PathBuf, Report> {
+        let (folder, seed) = (self.output.clone().unwrap_or_default(), self.seed);
+        let paths = (1..).map(|copy| {
+            let suffix = if copy == 1 { String::new() } else { format!("-{copy}") };
+            folder.join(format!("failure-{seed}-{index}{suffix}.{extension}"))
+        });
+        let mut free = paths.filter(|it| std::fs::read(it).map_or(true, |old| old == content));
+        let path = free.next().expect("the search has no end");
+        files::write(&path, content).map(|()| path)
     }
 }
 
@@ -142,7 +202,7 @@ fn campaign(arguments: &Arguments, rules: RuleSet, console: &mut Console) -> Rep
     let ((campaign, cancel), flags) = (arguments.campaign(), &arguments.rules);
     let (fuzzer, started) = (Fuzzer::new().with_rules(rules.clone()), Instant::now());
     let (found, _bar) = arguments.run(&campaign, &fuzzer);
-    let report = flags.mark(summary::report(&found, started.elapsed(), rules.is_mended()));
+    let report = flags.mark(summary::report(&found, arguments.elapsed(started), rules.is_mended()));
     let Some(failure) = found.failure() else {
         return report.summary(summary::extent(&found, arguments.has_end()));
     };

@@ -14,6 +14,7 @@ use zarf_semantics::big;
 use super::counterexample::SHRINK_ATTEMPTS;
 use super::{Arguments, summary};
 use crate::console::Console;
+use crate::explore::Finding;
 use crate::files;
 use crate::program::{Checker, InputFlags, Subject};
 use crate::report::{Answer, Report, counted};
@@ -26,7 +27,7 @@ pub(super) struct Flags {
     #[arg(requires = "property")]
     file: Option<PathBuf>,
     /// Call this function on generated arguments, and shrink any for which it returns 0
-    #[arg(long, value_name = "FUNCTION", requires = "file", conflicts_with_all = ["replay", "output", "rules", "without", "explore", "save"])]
+    #[arg(long, value_name = "FUNCTION", requires = "file", conflicts_with_all = ["replay", "output", "rules", "without"])]
     property: Option<String>,
     /// The steps that one call may take [default: 100000]
     #[arg(long, value_name = "STEPS", requires = "property", conflicts_with = "replay")]
@@ -55,12 +56,14 @@ pub(super) fn test(
     console: &mut Console,
 ) -> Answer {
     let inputs = arguments.inputs.inputs(&mut console.sources)?;
+    console.explorer.reads([&path.to_owned()])?;
     let subject = Subject::open(path, RuleSet::mended(), &mut console.sources)?;
     Checker::before_running(&subject).check(&subject, Options::default()).outcome?;
     let (program, fuel) =
         (subject.program()?, arguments.property.fuel.unwrap_or(UserProperty::DEFAULT_FUEL));
     let property =
         UserProperty::new(program, function)?.with_inputs(inputs.clone()).with_fuel(fuel);
+    arguments.shards.depend_on(path, &format!("{program}{:?}", InputFlags::spell(&inputs)))?;
     let question = Question { path, program, function, inputs, fuel };
 
     let (campaign, cancel) = arguments.campaign();
@@ -77,6 +80,9 @@ pub(super) fn test(
     let (case, violation) = shrink(&property, case, failure.violation.clone(), go_on);
 
     let command = question.command(&case);
+    console
+        .explorer
+        .found(|| Finding::call(path, program, property.caller(&case), &question.inputs, fuel));
     let details = json!({
         "index": index, "property": violation.property, "message": violation.message,
         "replay": command,

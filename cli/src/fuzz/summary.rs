@@ -22,7 +22,7 @@ pub(super) fn verdict(found: &Found) -> Verdict {
 }
 
 /// The verdict and the figures. Only the mended rules bring in the machine and the BEU.
-pub(super) fn report(found: &Found, elapsed: Duration, is_mended: bool) -> Report {
+pub(super) fn report(found: &Found, elapsed: Option<Duration>, is_mended: bool) -> Report {
     let report = fields(Report::new(verdict(found)), found);
     if found.cases() == 0 || found.failure().is_some() {
         return report;
@@ -34,7 +34,7 @@ pub(super) fn report(found: &Found, elapsed: Duration, is_mended: bool) -> Repor
 }
 
 /// The same for a language other than Zarf, whose counters are shown under their own names.
-pub(super) fn of_language(found: &Found, elapsed: Duration) -> Report {
+pub(super) fn of_language(found: &Found, elapsed: Option<Duration>) -> Report {
     let mean = found.counter("instructions").map(|all| all as f64 / found.cases().max(1) as f64);
     let report = fields_with(Report::new(verdict(found)), found, mean);
     if found.cases() == 0 || found.failure().is_some() {
@@ -44,7 +44,7 @@ pub(super) fn of_language(found: &Found, elapsed: Duration) -> Report {
         Some(mean) if name == "instructions" => (name.to_owned(), format!("{mean:.1} a case")),
         _ => (name.replace('_', " "), HumanCount(count).to_string()),
     });
-    let rows = counts.chain([("rate".to_owned(), rate(found, elapsed))]);
+    let rows = counts.chain(elapsed.map(|it| ("rate".to_owned(), rate(found, it))));
     let rows: Vec<_> = rows.chain(found.coverage().iter().map(coverage_row)).collect();
     let width = rows.iter().map(|row| row.0.len() + 2).max().unwrap_or(0);
     rows.iter()
@@ -102,7 +102,7 @@ pub(super) fn extent(found: &Found, has_end: bool) -> String {
     }
 }
 
-fn figures(found: &Found, elapsed: Duration) -> Vec<(String, String)> {
+fn figures(found: &Found, elapsed: Option<Duration>) -> Vec<(String, String)> {
     let summary = Summary::of(found);
     let count = |name: &str| found.counter(name).map(HumanCount).filter(|count| count.0 > 0);
     let changed = |name: &str| {
@@ -137,7 +137,7 @@ fn figures(found: &Found, elapsed: Duration) -> Vec<(String, String)> {
             "BEU cycles",
             summary.beu_cycles_per_instruction.map(|mean| format!("{mean:.1} an instruction")),
         ),
-        ("rate", Some(rate(found, elapsed))),
+        ("rate", elapsed.map(|it| rate(found, it))),
     ];
     rows.into_iter().filter_map(|(label, text)| Some((label.into(), text?))).collect()
 }

@@ -163,6 +163,18 @@ fn readable<'a>(
     )?))
 }
 
+/// The file's own name hides a module's.
+fn function(program: &Program, name: &str) -> Option<FunctionId> {
+    let named = (0..).map(FunctionId).zip(&program.functions).filter(|it| *it.1.name == *name);
+    named.min_by_key(|it| it.1.span.file() != program[program.main].span.file()).map(|it| it.0)
+}
+
+/// The functions that `--endorse` names, as far as the program has them.
+pub(crate) fn validators(program: &Program, names: &[String]) -> Vec<FunctionId> {
+    let found = names.iter().filter_map(|name| function(program, name));
+    found.filter(|&it| it != program.main).collect()
+}
+
 impl SearchFlags {
     fn endorsed(&self, program: &Program) -> Result<Vec<FunctionId>, Diagnostic> {
         let find = |name: &String| {
@@ -171,11 +183,7 @@ impl SearchFlags {
                     "`main` cannot be endorsed, since it is what is checked",
                 ));
             }
-            let named =
-                (0..).map(FunctionId).zip(&program.functions).filter(|it| *it.1.name == **name);
-            // The file's own name hides a module's.
-            let own = named.min_by_key(|it| it.1.span.file() != program[program.main].span.file());
-            own.map(|it| it.0).ok_or_else(|| {
+            function(program, name).ok_or_else(|| {
                 let names = program.functions.iter().map(|function| function.name.as_str());
                 Diagnostic::new(format!("there is no function `{name}` to endorse"))
                     .with_suggestion(nearest(name, names))

@@ -50,12 +50,17 @@ impl Subject {
         if Binary::has_magic(&bytes)
             || path.extension().is_some_and(|extension| extension == "zbin")
         {
-            let binary = Binary::from_bytes(&bytes)
-                .map_err(|error| error.with_note(format!("in {}", path.display())))?;
-            let binary = OnceCell::from(Ok((binary, SourceMap::default())));
-            return Ok(Subject { rules, is_binary: true, program: OnceCell::new(), binary });
+            return Subject::binary_of(path, &bytes, rules);
         }
         Ok(Subject::of(zarf_isa::load(sources, path, bytes, &rules)?, rules))
+    }
+
+    /// Reads the content of a `.zbin`.
+    pub(crate) fn binary_of(path: &Path, bytes: &[u8], rules: RuleSet) -> Result<Subject, Report> {
+        let binary = Binary::from_bytes(bytes)
+            .map_err(|error| error.with_note(format!("in {}", path.display())))?;
+        let binary = OnceCell::from(Ok((binary, SourceMap::default())));
+        Ok(Subject { rules, is_binary: true, program: OnceCell::new(), binary })
     }
 
     pub(crate) fn of(program: Program, rules: RuleSet) -> Subject {

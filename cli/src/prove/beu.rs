@@ -4,14 +4,20 @@ use zarf_evidence::Verdict;
 use zarf_hardware::{Bypass, Capacity};
 use zarf_netlist::Netlist;
 use zarf_proofs::beu::Claim;
-use zarf_proofs::claims::{self, Reachable, Spec};
+use zarf_proofs::claims::{self, Part, Reachable, Spec};
 use zarf_smt::Options;
 
-use super::Arguments;
 use super::properties::{self, Property};
 use super::search::Search;
+use super::{Arguments, explored};
 use crate::console::Console;
+use crate::explore::Explorer;
 use crate::report::{Answer, Report, counted};
+
+const TITLE: &str = "the BEU";
+/// Its guard is the checker's pass, and its effect is a running core.
+const PARTS: [(Part, &str); 3] =
+    [(Part::Guard, "checker_state"), (Part::Armed, "has_passed"), (Part::Effect, "core_enable")];
 
 pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
     let planted = arguments.plant.as_deref().map(crate::beu::bypass).transpose()?;
@@ -19,9 +25,7 @@ pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
     let search = Search::begin(&arguments.search, &Spec::default())?;
     let (netlist, properties) = decide(planted, &search.options())?;
     drop(search);
-    if let Some(refutation) = properties::refutation(&netlist, &properties) {
-        console.explorer.found(|| Ok(refutation.of_beu()));
-    }
+    explored::tell(&mut console.explorer, TITLE, &netlist, &properties);
 
     let planted = planted.map(|bypass| format!(", and the bypass `{bypass}`")).unwrap_or_default();
     let heading =
@@ -31,9 +35,15 @@ pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
 }
 
 /// The proof as a stage of `zarf verify`: its verdict, and a line about it.
-pub(crate) fn stage(options: &Options) -> Result<(Verdict, String), Report> {
+pub(crate) fn stage(
+    options: &Options,
+    explorer: &mut Explorer,
+) -> Result<(Verdict, String), Report> {
     let (netlist, properties) = decide(None, options)?;
     let verdict = properties::report(&netlist, &properties, Vec::new())?.verdict;
+    if verdict != Verdict::Proved {
+        explored::tell(explorer, TITLE, &netlist, &properties);
+    }
     let detail = match verdict {
         Verdict::Proved => {
             format!(
@@ -48,6 +58,10 @@ pub(crate) fn stage(options: &Options) -> Result<(Verdict, String), Report> {
 
 fn decide(planted: Option<Bypass>, options: &Options) -> Result<(Netlist, Vec<Property>), Report> {
     let proof = zarf_proofs::beu::prove(Capacity::DEFAULT, planted, options)?;
+    let part = |&(part, name): &(Part, &str)| {
+        Some((part, name.to_owned(), proof.netlist.signal(name)?.node))
+    };
+    let parts: Vec<_> = PARTS.iter().filter_map(part).collect();
     let property = |claim: Claim| Property {
         name: claim.name.to_owned(),
         statement: claim.statement.to_owned(),
@@ -60,6 +74,7 @@ fn decide(planted: Option<Bypass>, options: &Options) -> Result<(Netlist, Vec<Pr
         reachable: Some(if claim.is_reachable { Reachable::Yes } else { Reachable::Unknown }),
         bad: claim.bad,
         watched: proof.watched.clone(),
+        parts: parts.clone(),
         assertion: None,
         step: None,
         check_seconds: None,

@@ -2,6 +2,7 @@
 
 mod beu;
 mod evidence;
+mod explored;
 mod flags;
 mod netlist;
 mod properties;

@@ -7,9 +7,9 @@ use zarf_evidence::{Diagnostic, Sources, Verdict};
 use zarf_netlist::{Format, read_design};
 use zarf_proofs::claims::{self, Finding, Goal, Problem};
 
-use super::Arguments;
-use super::properties::{self, Property};
+use super::properties::{self, Property, Step};
 use super::search::Search;
+use super::{Arguments, explored};
 use crate::console::Console;
 use crate::render;
 use crate::report::{Answer, Report, counted};
@@ -56,9 +56,7 @@ pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
     let goals = problem.goals().iter().zip(decision.findings);
     let properties: Vec<Property> =
         goals.map(|(goal, finding)| property(&problem, goal, finding)).collect();
-    if let Some(refutation) = properties::refutation(problem.netlist(), &properties) {
-        console.explorer.found(|| Ok(refutation.of_design(&spec, &console.sources)));
-    }
+    explored::tell(&mut console.explorer, problem.netlist().name(), problem.netlist(), &properties);
     let (assertions, unchecked) = if spec.claims.is_empty() {
         (problem.assertions(), &[][..])
     } else {
@@ -96,12 +94,14 @@ pub(super) fn prove(arguments: &Arguments, console: &mut Console) -> Answer {
 
 fn property(problem: &Problem, goal: &Goal, finding: Finding) -> Property {
     let step = match &finding.verdict {
-        claims::Verdict::Unknown(unknown) => {
-            unknown.step.as_ref().map(|step| problem.failing_step(goal, step))
-        }
+        claims::Verdict::Unknown(unknown) => unknown.step.as_ref().map(|step| {
+            let (what, table) = problem.failing_step(goal, step);
+            let lemma = step.lemma.and_then(|index| Some(problem.lemmas().get(index)?.1));
+            Step { what, lemma, table, trace: step.trace.clone() }
+        }),
         _ => None,
     };
-    let Goal { name, statement, bad, assertion, watched, .. } = goal.clone();
+    let Goal { name, statement, bad, assertion, watched, parts, .. } = goal.clone();
     let Finding { verdict, engine, reachable, check_time, .. } = finding;
     let check_seconds = Some(check_time.as_secs_f64());
     Property {
@@ -112,6 +112,7 @@ fn property(problem: &Problem, goal: &Goal, finding: Finding) -> Property {
         reachable,
         bad,
         watched,
+        parts,
         assertion,
         step,
         check_seconds,

@@ -2,12 +2,11 @@
 
 use serde_json::{Map, Value, json};
 use zarf_evidence::{Diagnostic, Verdict};
-use zarf_netlist::{Netlist, NodeId};
-use zarf_proofs::claims::{self, Reachable, Table};
+use zarf_netlist::{Netlist, NodeId, Trace};
+use zarf_proofs::claims::{self, Part, Reachable, Table};
 use zarf_smt::{Counterexample, Engine, Reason, Unknown};
 
 use super::table;
-use crate::explore::Refutation;
 use crate::report::{Answer, Report, counted};
 
 /// Only this many traces are shown as text.
@@ -23,11 +22,20 @@ pub(super) struct Property {
     /// The node that is 1 when it fails, and the signals that its table starts with.
     pub(super) bad: NodeId,
     pub(super) watched: Vec<(String, NodeId)>,
+    pub(super) parts: Vec<(Part, String, NodeId)>,
     /// Its position among the file's own bad states.
     pub(super) assertion: Option<usize>,
-    /// What fails in the step of an induction, and how.
-    pub(super) step: Option<(String, Table)>,
+    pub(super) step: Option<Step>,
     pub(super) check_seconds: Option<f64>,
+}
+
+/// What fails in the step of an induction, and how.
+pub(super) struct Step {
+    pub(super) what: String,
+    /// If that is an invariant, the node that is 1 when it holds.
+    pub(super) lemma: Option<NodeId>,
+    pub(super) table: Table,
+    pub(super) trace: Trace,
 }
 
 impl Property {
@@ -38,7 +46,7 @@ impl Property {
         }
     }
 
-    fn word(&self) -> Verdict {
+    pub(super) fn word(&self) -> Verdict {
         match self.verdict {
             claims::Verdict::Proved(_) | claims::Verdict::Covered(_) => Verdict::Proved,
             claims::Verdict::Refuted(_) => Verdict::Refuted,
@@ -53,9 +61,10 @@ impl Property {
             .transpose()
     }
 
-    fn lines(&self, table: Option<&Table>) -> Vec<String> {
+    /// Why it has its verdict.
+    pub(super) fn reason(&self) -> String {
         let engine = self.engine;
-        let mut details = vec![match &self.verdict {
+        match &self.verdict {
             claims::Verdict::Proved(_) => match self.reachable {
                 Some(Reachable::Yes) => {
                     format!("by {engine}, for any number of cycles; the effect can happen")
@@ -75,9 +84,13 @@ impl Property {
                 counted(unknown.cycles, "cycle"),
                 reason(unknown)
             ),
-        }];
+        }
+    }
+
+    fn lines(&self, table: Option<&Table>) -> Vec<String> {
+        let mut details = vec![self.reason()];
         details.extend(table.into_iter().flat_map(table::lines));
-        if let Some((what, step)) = &self.step {
+        if let Some(Step { what, table: step, .. }) = &self.step {
             details.push(format!("induction fails: from this state, which may be unreachable, {what} fails in the next cycle"));
             details.extend(table::lines(step));
             details
@@ -115,20 +128,9 @@ impl Property {
             _ => put("check_seconds", json!(self.check_seconds)),
         }
         put("trace", json!(table.map(table::json)));
-        put("induction_step", json!(self.step.as_ref().map(|(_, step)| table::json(step))));
+        put("induction_step", json!(self.step.as_ref().map(|step| table::json(&step.table))));
         object.into()
     }
-}
-
-/// The shortest trace that refutes a claim.
-pub(super) fn refutation<'a>(
-    netlist: &'a Netlist,
-    properties: &'a [Property],
-) -> Option<Refutation<'a>> {
-    let refuted = properties.iter().filter(|it| it.word() == Verdict::Refuted);
-    let (it, run) = refuted.filter_map(|it| Some((it, it.run()?))).min_by_key(|it| it.1.depth())?;
-    let Property { name: claim, statement, bad, watched, .. } = it;
-    Some(Refutation { netlist, trace: run.trace(), claim, statement, bad: *bad, watched })
 }
 
 fn reason(unknown: &Unknown) -> &'static str {

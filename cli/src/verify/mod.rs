@@ -69,7 +69,7 @@ pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer 
     stages.show(console);
     let evidence = check_integrity(&subject, &arguments, &mut stages, console)?;
     stages.show(console);
-    let (verdict, detail) = crate::prove::beu_stage(&solving)?;
+    let (verdict, detail) = crate::prove::beu_stage(&solving, &mut console.explorer)?;
     stages.add("prove beu", verdict, detail);
 
     let report =

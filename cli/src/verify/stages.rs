@@ -42,9 +42,12 @@ impl Stages {
         Ok(())
     }
 
-    /// Shows the stages that have ended, ahead of the report.
+    /// Shows the stages that have ended, ahead of the report. A page is about the first that fails.
     pub(super) fn show(&mut self, console: &mut Console) {
         self.lines.drain(..).for_each(|line| console.say(line));
+        if !self.names_with(Status::Fails).is_empty() {
+            console.explorer.settle();
+        }
     }
 
     pub(super) fn names_with(&self, status: Status) -> Vec<&str> {

@@ -181,3 +181,67 @@ fn the_machine_keeps_step_with_the_interpreter() {
         }
     }
 }
+
+#[test]
+fn a_file_of_version_1_still_opens() {
+    let saved = r#"{"format":"zarf-counterexample","version":1,"verdict":"rejected","summary":"","case":{"check":{
+        "program":{"name":"bad.zarf","content":{"source":"use mine fun main : Int = result (twice not)"},
+        "modules":{"mine.zarf":"fun twice (n : Int) : Int = result n"},"rules":[]},"by":["rules"],"lazy":false}}}"#;
+    let folder = Folder::with("old.json", saved);
+    // This would make it well typed, if it were read.
+    folder.write("mine.zarf", "fun twice (n : a) : Int = result 0");
+    assert_eq!(folder.json("replay old.json")["errors"][0]["premise"], "argument-type");
+    assert_eq!(folder.json("explore old.json -o page.html")["shows"], "rejected");
+}
+
+#[test]
+fn a_property_is_saved_with_its_call() {
+    let law = "use list  data Box a = Box a
+        fun law (f : Box Int -> Int) (xs : List Int) : Int =
+          result (or (eq (f (Box 0)) (f (Box 1))) (lt (length xs) 2))
+        fun main : Int = result 0";
+    let folder = Folder::with("law.zarf", law);
+    let command = "fuzz law.zarf --property law --save law.json --explore law.html";
+    assert_eq!(folder.verdict(command), "failed");
+    assert_eq!(document(&folder, "law.html")["views"][0]["name"], "Run");
+    assert_eq!(
+        Folder::with("law.json", folder.read("law.json")).verdict("replay law.json"),
+        "failed"
+    );
+    folder.write("mended.zarf", law.replace("xs) 2", "xs) 200"));
+    assert_eq!(folder.verdict("replay law.json --on mended.zarf"), "passed");
+}
+
+#[test]
+fn a_leak_through_a_validator_is_endorsed_on_replay() {
+    let source = "port out 0 trusted  fun clamp (n : Int) : Int = result (gt n 0)
+        fun main : Int = let u = getint 1 in result (putint 0 (add (clamp 0) (ne u 0)))";
+    let folder = Folder::with("leak.zarf", source);
+    folder.write("mended.zarf", source.replace("(add (clamp 0) (ne u 0))", "(clamp u)"));
+    for (flag, verdict) in [("--endorse clamp", "passed"), ("", "insecure")] {
+        assert_eq!(
+            folder.verdict(&format!("integrity leak.zarf {flag} --save leak.json")),
+            "insecure"
+        );
+        assert_eq!(folder.verdict("replay leak.json"), "insecure");
+        assert_eq!(folder.verdict("replay leak.json --on mended.zarf"), verdict, "{flag}");
+    }
+}
+
+#[test]
+fn a_proof_with_no_counterexample_has_a_page_and_no_saved_file() {
+    // It counts in twos, and so is never 7; but from 5 it would be.
+    let counter = "1 sort bitvec 4\n2 state 1 n\n3 zero 1\n4 init 1 2 3\n5 constd 1 2\n6 add 1 2 5\n7 next 1 2 6\n";
+    let folder = Folder::with("n.btor2", counter);
+    for (flags, verdict, view) in [
+        ("--effect n==7 --guard n==2", "vacuous", "Claims"),
+        ("--never n==7", "proved", "Claims"),
+        ("--never n==7 --engine kind --depth 2", "unknown", "Induction step"),
+    ] {
+        let command = format!("prove n.btor2 {flags} --explore page.html --save none.json");
+        assert_eq!(folder.verdict(&command), verdict);
+        let document = document(&folder, "page.html");
+        assert_eq!([&document["verdict"]["text"], &document["views"][0]["name"]], [verdict, view]);
+    }
+    assert!(!folder.path("none.json").exists());
+}

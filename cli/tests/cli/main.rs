@@ -1,5 +1,6 @@
 //! The `zarf` command, as users meet it.
 
+mod against;
 mod bad_input;
 mod bound;
 mod calculus;
@@ -11,6 +12,7 @@ mod integrity;
 mod programs;
 mod property;
 mod rules;
+mod shards;
 mod tools;
 
 use std::ffi::OsStr;

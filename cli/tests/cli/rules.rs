@@ -126,3 +126,11 @@ fn occurs_and_recursive_use_are_needed() {
     assert_eq!(folder.verdict("check knot.zarf --lazy"), "rejected");
     assert_eq!(folder.verdict("check knot.zarf --lazy --without recursive-use"), "accepted");
 }
+
+#[test]
+fn the_currying_flaw_shows_the_grouping() {
+    let source =
+        "fun f (x : Int) : Int -> Int = result not  fun main : Int -> Int -> Int = result f";
+    let text = Folder::with("f.zarf", source).text("check f.zarf --rules printed:currying");
+    assert!(text.contains("type `Int -> (Int -> Int)`, but `(Int, Int) -> Int` is"), "{text}");
+}

@@ -41,6 +41,9 @@ impl Generator<'_> {
             parameters.push(parameter);
             ty = result;
         }
+        if !self.has_closures() && self.terms.former(ty) == Former::Arrow {
+            return None;
+        }
         goal.is_none_or(|goal| self.terms.unify(ty, goal)).then_some(parameters)
     }
 

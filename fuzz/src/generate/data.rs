@@ -5,6 +5,7 @@ use zarf_evidence::Span;
 use zarf_isa::{Constructor, ConstructorId, Data, DataId, Fields, Name};
 
 use super::{annotation, numbered, variable_names};
+use crate::Features;
 use crate::terms::{Former, Terms, Ty, Types};
 
 const NAMES: [char; 5] = ['A', 'B', 'C', 'D', 'E'];
@@ -37,6 +38,7 @@ struct FieldTypes<'a> {
     /// The count of parameters of each data type that a field may name.
     arities: &'a [usize],
     variables: &'a [Ty],
+    features: Features,
 }
 
 impl FieldTypes<'_> {
@@ -49,7 +51,7 @@ impl FieldTypes<'_> {
                     (0..self.arities[id]).map(|_| self.draw(depth - 1)).collect();
                 self.terms.make(Former::Data(DataId(id as u32)), &arguments)
             }
-            8 => {
+            8 if self.features.have(Features::CLOSURES) => {
                 let parts = [self.draw(depth - 1), self.draw(depth - 1)];
                 self.terms.make(Former::Arrow, &parts)
             }
@@ -68,18 +70,26 @@ impl FieldTypes<'_> {
 }
 
 impl Catalogue {
-    pub(super) fn draw(rng: &mut Rng, terms: &mut Terms) -> Catalogue {
+    pub(super) fn draw(rng: &mut Rng, terms: &mut Terms, features: Features) -> Catalogue {
         let count = rng.weighted(&[(1, 0), (6, 1), (8, 2), (4, 3), (1, NAMES.len())]);
-        let arities: Vec<usize> =
-            (0..count).map(|_| rng.one_of([0, 0, 1, 1, 1, 2, 2, 3])).collect();
+        let only_with = |feature, number| if features.have(feature) { number } else { 0 };
+        let count = only_with(Features::DATA, count);
+        let arity = |_| only_with(Features::POLYMORPHISM, rng.one_of([0, 0, 1, 1, 1, 2, 2, 3]));
+        let arities: Vec<usize> = (0..count).map(arity).collect();
         let mut catalogue = Catalogue { data: Vec::new(), constructors: Vec::new() };
         for _ in 0..count {
-            catalogue.add_type(rng, terms, &arities);
+            catalogue.add_type(rng, terms, &arities, features);
         }
         catalogue
     }
 
-    fn add_type(&mut self, rng: &mut Rng, terms: &mut Terms, arities: &[usize]) {
+    fn add_type(
+        &mut self,
+        rng: &mut Rng,
+        terms: &mut Terms,
+        arities: &[usize],
+        features: Features,
+    ) {
         let id = DataId(self.data.len() as u32);
         let parameters = arities[id.index()];
         let variables: Types =
@@ -95,7 +105,7 @@ impl Catalogue {
                 false => rng.one_of([0, 1, 1, 2, 2, 2, 3]) + if wide { 7 } else { 0 },
             };
             let arities = if is_base { &arities[..id.index()] } else { arities };
-            let mut types = FieldTypes { rng, terms, arities, variables: &variables };
+            let mut types = FieldTypes { rng, terms, arities, variables: &variables, features };
             let field = |_| match !is_base && types.rng.one_in(3) {
                 true => types.again(id),
                 false => types.draw(if is_base { 1 } else { 2 }),

@@ -31,7 +31,7 @@ impl Generator<'_> {
         if as_closure {
             result = self.take_parameters(result, &mut types)?;
             arity = types.len();
-        } else if is_free && measure.is_none() && self.rng.one_in(5) {
+        } else if is_free && measure.is_none() && self.has_closures() && self.rng.one_in(5) {
             // The last arguments go to a closure that the function returns.
             arity = self.rng.below(arity);
             result = self.terms.arrows(&types[arity..], result);
@@ -92,7 +92,7 @@ impl Generator<'_> {
 
     /// Gives the arguments all at once, or now and then to a partial application.
     fn call_in_stages(&mut self, head: Head, arguments: &[Atom]) -> Atom {
-        if arguments.is_empty() || !self.rng.one_in(6) {
+        if arguments.is_empty() || !self.has_closures() || !self.rng.one_in(6) {
             return self.emit(head, arguments);
         }
         let (first, rest) = arguments.split_at(self.rng.below(arguments.len()));

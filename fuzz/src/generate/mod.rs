@@ -19,6 +19,7 @@ use zarf_campaign::Rng;
 use zarf_evidence::Span;
 use zarf_isa::{Annotation, Function, FunctionId, Inputs, Name, Port, Program};
 
+use crate::Features;
 use crate::terms::{Former, Terms, Ty};
 use data::Catalogue;
 use scope::Frame;
@@ -42,6 +43,8 @@ pub struct Settings {
     pub declarations: Vec<Port>,
     /// Whether to make `let rec` groups, which only lazy checkers accept.
     pub lazy: bool,
+    /// The parts of the language that programs keep to.
+    pub features: Features,
     pub(crate) twist: Twist,
 }
 
@@ -54,6 +57,7 @@ impl Default for Settings {
             computed_ports: true,
             declarations: Vec::new(),
             lazy: false,
+            features: Features::ALL,
             twist: Twist::default(),
         }
     }
@@ -62,9 +66,23 @@ impl Default for Settings {
 impl Settings {
     /// A well-typed program.
     pub fn program(&self, rng: &mut Rng) -> Program {
-        let style = Style::draw(rng, self);
+        if self.features == Features::ALL {
+            return self.attempt(rng);
+        }
+        // The generator only aims for the features, and what it makes is checked.
+        let within = |_| {
+            let mut program = self.attempt(rng);
+            self.features.replace_primitives(&mut program, rng);
+            self.features.allow(&program).then_some(program)
+        };
+        let least = || "fun main : Int = result 0".parse().expect("it is a program");
+        (0..1000).find_map(within).unwrap_or_else(least)
+    }
+
+    fn attempt(&self, rng: &mut Rng) -> Program {
+        let style = Style::draw(rng, self).within(self.features);
         let mut terms = Terms::new();
-        let catalogue = Catalogue::draw(rng, &mut terms);
+        let catalogue = Catalogue::draw(rng, &mut terms, self.features);
         let generator = Generator {
             rng,
             settings: self,
@@ -137,6 +155,10 @@ impl Generator<'_> {
         let mut program = Program { data, constructors, functions, main, ports };
         self.settings.twist.name_variables(&mut program, self.rng);
         program
+    }
+
+    fn has_closures(&self) -> bool {
+        self.settings.features.have(Features::CLOSURES)
     }
 
     /// How many more instructions what is being written should have.

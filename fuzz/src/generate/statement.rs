@@ -81,7 +81,7 @@ impl Generator<'_> {
     fn write(&mut self) -> Option<Atom> {
         let word = self.choose_fitting(Ty::INT).or_else(|| self.build(Ty::INT, 1))?;
         let port = self.port(&self.settings.output_ports)?;
-        let count = if self.rng.one_in(6) { 1 } else { 2 };
+        let count = if self.has_closures() && self.rng.one_in(6) { 1 } else { 2 };
         Some(self.emit(Head::Primitive(Primitive::Putint), &[port, word][..count]))
     }
 

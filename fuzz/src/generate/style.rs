@@ -5,6 +5,7 @@ use zarf_campaign::Rng;
 
 use super::Settings;
 use super::statement::Statement;
+use crate::Features;
 
 pub(super) struct Style {
     pub(super) instructions: usize,
@@ -57,6 +58,25 @@ impl Style {
             long_loops: rng.one_in(16),
             padding: rng.weighted(&[(500, 0), (2, 360), (1, 1040)]),
         }
+    }
+
+    /// This style, with none of what would need another feature.
+    pub(super) fn within(mut self, features: Features) -> Style {
+        let weights = self.statements.iter_mut().filter_map(|(weight, kind)| match kind {
+            Statement::CallNew => Some((weight, Features::FUNCTIONS)),
+            Statement::CallLocal | Statement::Closure => Some((weight, Features::CLOSURES)),
+            _ => None,
+        });
+        let shares = [
+            (&mut self.polymorphism, Features::POLYMORPHISM),
+            (&mut self.recursion, Features::RECURSION),
+            (&mut self.cases, Features::CASE),
+            (&mut self.arrows, Features::CLOSURES),
+            (&mut self.wide, Features::WIDE),
+            (&mut self.padding, Features::WIDE),
+        ];
+        weights.chain(shares).filter(|it| !features.have(it.1)).for_each(|it| *it.0 = 0);
+        self
     }
 }
 

@@ -66,15 +66,45 @@ impl Argument {
         self.text(program, true)
     }
 
+    /// As an operand in source text. Each function that it needs is added to `helpers`.
+    pub(super) fn source(&self, program: &Program, helpers: &mut Vec<String>) -> String {
+        let parts: Vec<String> = self.parts.iter().map(|it| it.source(program, helpers)).collect();
+        let applied = |head: &str| match parts.is_empty() {
+            true => head.to_owned(),
+            false => format!("({head} {})", parts.join(" ")),
+        };
+        let body = match &self.form {
+            Form::Int(value) => return value.to_string(),
+            Form::Data(id) => return applied(&program[*id].name),
+            Form::Primitive(primitive) => return applied(&primitive.to_string()),
+            Form::Identity => "result x".to_owned(),
+            Form::Table(patterns) if patterns.is_empty() => format!("result {}", parts[0]),
+            Form::Table(patterns) => {
+                let patterns = patterns.iter().map(|it| pattern(program, *it, None));
+                let rows = patterns.chain(["else".to_owned()]).zip(&parts);
+                let rows = rows.map(|(left, right)| format!("    {left} => result {right}\n"));
+                format!("case x of {{\n{}  }}", String::from_iter(rows))
+            }
+            Form::Field(id, field) => {
+                let left = pattern(program, Pattern::Constructor(*id), Some(*field));
+                let (inner, otherwise) = (&parts[0], &parts[1]);
+                let first = format!(
+                    "{left} => let f = {} in result (f x)",
+                    inner.strip_prefix('(').and_then(|it| it.strip_suffix(')')).unwrap_or(inner)
+                );
+                format!("case x of {{\n    {first}\n    else => result {otherwise}\n  }}")
+            }
+        };
+        let name = format!("generated'{}", helpers.len() + 1);
+        helpers.push(format!("fun {name} x =\n  {body}\n\n"));
+        name
+    }
+
     fn text(&self, program: &Program, spells: bool) -> String {
         let applied = |head: String| {
             self.parts.iter().fold(head, |text, part| text + " " + &part.operand(program, spells))
         };
         let name = |id: ConstructorId| program[id].name.as_str().to_owned();
-        let row = |id: ConstructorId, bound: Option<usize>| {
-            let binder = |field| if Some(field) == bound { " x" } else { " _" };
-            name(id) + &(0..program[id].arity()).map(binder).collect::<String>()
-        };
         match &self.form {
             Form::Int(value) => value.to_string(),
             Form::Data(id) => applied(name(*id)),
@@ -82,17 +112,17 @@ impl Argument {
             Form::Primitive(primitive) => applied(primitive.to_string()),
             Form::Identity => "{x => x}".to_owned(),
             Form::Table(patterns) => {
-                let patterns = patterns.iter().map(|pattern| match *pattern {
-                    Pattern::Literal(value) => value.to_string(),
-                    Pattern::Constructor(id) => row(id, None),
-                });
+                let patterns = patterns.iter().map(|it| pattern(program, *it, None));
                 let rows = patterns.chain(["_".to_owned()]).zip(&self.parts);
                 let rows = rows.map(|(left, right)| format!("{left} => {}", right.spelt(program)));
                 format!("{{{}}}", rows.collect::<Vec<_>>().join(", "))
             }
             Form::Field(id, field) => {
                 let [inner, otherwise] = [0, 1].map(|part| self.parts[part].spelt(program));
-                format!("{{{} => {inner} x, _ => {otherwise}}}", row(*id, Some(*field)))
+                format!(
+                    "{{{} => {inner} x, _ => {otherwise}}}",
+                    pattern(program, Pattern::Constructor(*id), Some(*field))
+                )
             }
         }
     }
@@ -100,5 +130,20 @@ impl Argument {
     fn operand(&self, program: &Program, spells: bool) -> String {
         let text = self.text(program, spells);
         if text.contains(' ') && !text.starts_with('{') { format!("({text})") } else { text }
+    }
+}
+
+/// A pattern that binds one of its fields as `x`, or none.
+fn pattern(program: &Program, pattern: Pattern, bound: Option<usize>) -> String {
+    match pattern {
+        Pattern::Literal(value) => value.to_string(),
+        Pattern::Constructor(id) => {
+            let binder = |field| if Some(field) == bound { " x" } else { " _" };
+            format!(
+                "{}{}",
+                program[id].name,
+                String::from_iter((0..program[id].arity()).map(binder))
+            )
+        }
     }
 }

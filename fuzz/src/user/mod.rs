@@ -73,6 +73,9 @@ impl<'a> UserProperty<'a> {
     /// The big-step interpreter's steps for one case, unless [`UserProperty::with_fuel`] sets others.
     pub const DEFAULT_FUEL: u64 = 100_000;
 
+    /// The function of a [`UserProperty::caller`] that makes the call.
+    pub const CALLER: &'static str = "counterexample'";
+
     /// The first function of this name in a well-typed program. It is an error if the function does
     /// not return `Int`, or has a parameter for which no argument can be made.
     pub fn new(program: &'a Program, name: &str) -> Result<UserProperty<'a>, Diagnostic> {
@@ -120,6 +123,17 @@ impl<'a> UserProperty<'a> {
     #[must_use]
     pub fn with_inputs(self, inputs: Inputs) -> Self {
         UserProperty { inputs, ..self }
+    }
+
+    /// The call as source text: untyped declarations to go after the program's own.
+    pub fn caller(&self, arguments: &[Argument]) -> String {
+        let mut helpers = Vec::new();
+        let operands =
+            arguments.iter().map(|it| format!(" {}", it.source(self.program, &mut helpers)));
+        let (name, operands) = (&self.program[self.function].name, String::from_iter(operands));
+        let call =
+            format!("fun {} =\n  let holds = {name}{operands} in\n  result holds\n", Self::CALLER);
+        helpers.concat() + &call
     }
 
     /// Allows every case this many steps.

@@ -1,6 +1,8 @@
 //! The generators, the properties and the shrinker, from outside.
 
 mod drivers;
+mod features;
 mod generator;
 mod integrity;
 mod planted;
+mod premises;

@@ -10,6 +10,7 @@ mod resolve;
 mod standard;
 mod syntax;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
@@ -58,16 +59,28 @@ pub fn load(
     content: impl Into<Vec<u8>>,
     rules: &RuleSet,
 ) -> Result<Program, LoadError> {
-    load_from(sources, Some(path), content.into(), rules)
+    load_from(sources, Some(path), content.into(), None, rules)
+}
+
+/// As [`load`], but reads no file: all that lies beside the program is `modules`, the texts by their files' names.
+pub fn load_among(
+    sources: &mut Sources,
+    path: &Path,
+    content: impl Into<Vec<u8>>,
+    modules: &BTreeMap<String, String>,
+    rules: &RuleSet,
+) -> Result<Program, LoadError> {
+    load_from(sources, Some(path), content.into(), Some(modules), rules)
 }
 
 fn load_from(
     sources: &mut Sources,
     path: Option<&Path>,
     bytes: Vec<u8>,
+    given: Option<&BTreeMap<String, String>>,
     rules: &RuleSet,
 ) -> Result<Program, LoadError> {
-    let units = modules::parse_all(sources, path, bytes).map_err(LoadError::Unreadable)?;
+    let units = modules::parse_all(sources, path, bytes, given).map_err(LoadError::Unreadable)?;
     resolve::program(sources, &units, rules).map_err(LoadError::Rejected)
 }
 
@@ -76,7 +89,7 @@ impl FromStr for Program {
     type Err = LoadError;
 
     fn from_str(text: &str) -> Result<Program, LoadError> {
-        load_from(&mut Sources::new(), None, text.into(), &RuleSet::mended())
+        load_from(&mut Sources::new(), None, text.into(), None, &RuleSet::mended())
     }
 }
 

@@ -1,5 +1,6 @@
 //! Finding, decoding and parsing a file and all that it uses.
 
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
@@ -19,11 +20,12 @@ pub(super) struct Unit {
 }
 
 /// Parses a file and every module that it reaches, each once. The file itself comes first.
-/// With no path, only standard modules are found.
+/// With no path, only standard modules are found. Files that are `given`, by name, stand in for the path's folder.
 pub(super) fn parse_all(
     sources: &mut Sources,
     path: Option<&Path>,
     bytes: Vec<u8>,
+    given: Option<&BTreeMap<String, String>>,
 ) -> Result<Vec<Unit>, Diagnostic> {
     let name = path.map_or("<text>".into(), Path::to_string_lossy);
     let mut units = vec![parse(sources, &name, bytes, false)?];
@@ -41,15 +43,23 @@ pub(super) fn parse_all(
             let built_in = standard::MODULES.iter().find(|(standard, _)| *standard == name);
             // A file called `list.zarf` that says `use list` means the standard module.
             let is_self = known.get(&(name.clone(), false)) == Some(&next) && built_in.is_some();
+            let file = format!("{name}.zarf");
             let beside = path
                 .filter(|_| !units[next].is_standard && !is_self)
-                .map(|path| path.with_file_name(format!("{name}.zarf")))
-                .filter(|path| path.exists());
+                .map(|path| path.with_file_name(&file))
+                .filter(|path| match given {
+                    Some(given) => given.contains_key(&file) || own_name == path.file_stem(),
+                    None => path.exists(),
+                });
             let key = (name, beside.is_none());
             if !known.contains_key(&key) {
                 units.push(match (beside, built_in) {
                     (Some(path), _) => {
-                        parse(sources, &path.to_string_lossy(), read(&path, span)?, false)?
+                        let bytes = match given.and_then(|given| given.get(&file)) {
+                            Some(text) => text.clone().into_bytes(),
+                            None => read(&path, span)?,
+                        };
+                        parse(sources, &path.to_string_lossy(), bytes, false)?
                     }
                     (None, Some((name, text))) => {
                         parse(sources, &format!("<{name}>"), (*text).into(), true)?

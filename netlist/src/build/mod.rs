@@ -166,6 +166,11 @@ impl Builder {
         std::mem::take(&mut self.edit().constraints)
     }
 
+    /// Lets every state start with any value, as in the step of an induction.
+    pub fn forget_initial_values(&self) {
+        self.edit().states.iter_mut().for_each(|state| state.init = None);
+    }
+
     /// Names values of the signal called `signal`, for traces, claims and Verilog.
     pub fn enumerate<S: Into<String>>(
         &self,

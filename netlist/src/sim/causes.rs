@@ -44,6 +44,25 @@ impl Causes {
         Ok(causes)
     }
 
+    /// The inputs and states that decide a node's value in the evaluator's cycle. With an array goes the address of
+    /// the one word that matters, if not all do.
+    pub fn nearest(
+        now: &mut Evaluator<&Netlist>,
+        root: (NodeId, Option<Bits>),
+    ) -> Vec<(NodeId, Option<Bits>)> {
+        let (mut pending, mut seen, mut leaves) = (vec![root], FxHashSet::default(), Vec::new());
+        while let Some((id, address)) = pending.pop() {
+            if !seen.insert((id, address.clone())) {
+                continue;
+            }
+            match now.borrowed().node(id) {
+                Node::Input(_) | Node::State(_) => leaves.push((id, address)),
+                _ => pending.extend(deciders(id, address, now)),
+            }
+        }
+        leaves
+    }
+
     /// The inputs and states that matter in `cycle`.
     pub fn in_cycle(&self, cycle: usize) -> impl Iterator<Item = NodeId> {
         self.cycles.get(cycle).into_iter().flatten().copied()

@@ -28,6 +28,6 @@ mod table;
 mod vacuity;
 
 pub use decide::{Decision, Finding, Reachable, Verdict};
-pub use problem::{Goal, Problem};
+pub use problem::{Goal, Part, Problem};
 pub use spec::{Claim, Spec};
 pub use table::{Row, Table};

@@ -38,9 +38,26 @@ pub struct Goal {
     pub assertion: Option<usize>,
     /// The signals that it names, for the table of a trace.
     pub watched: Vec<(String, NodeId)>,
+    /// Its expressions, each with its text and the node that is 1 when it holds.
+    pub parts: Vec<(Part, String, NodeId)>,
     /// The effect, which must be reachable, with its text.
     pub(super) effect: Option<(String, NodeId)>,
     pub(super) is_cover: bool,
+}
+
+/// What an expression is to its claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// It arms the circuit.
+    Guard,
+    /// It disarms the circuit.
+    ClearedBy,
+    /// The register that says whether the circuit is armed.
+    Armed,
+    /// It must hold whenever the effect does.
+    Requires,
+    /// What is guarded, or must never happen, or is to be covered.
+    Effect,
 }
 
 struct Compiler<'b> {
@@ -50,6 +67,8 @@ struct Compiler<'b> {
     checked: Wire<'b>,
     /// What the expressions read so far have named.
     watched: Vec<(String, NodeId)>,
+    /// Those of the claim at hand.
+    parts: Vec<(Part, String, NodeId)>,
 }
 
 impl Problem {
@@ -62,8 +81,8 @@ impl Problem {
         let builder = netlist.into_builder();
         let assertions = builder.take_bads();
         let (reset, checked) = (builder.bit(false), builder.bit(true));
-        let mut compiler =
-            Compiler { builder: &builder, sources, reset, checked, watched: Vec::new() };
+        let (watched, parts) = Default::default();
+        let mut compiler = Compiler { builder: &builder, sources, reset, checked, watched, parts };
         compiler.monitors(spec)?;
         for &span in &spec.assumptions {
             builder.constrain(&format!("assume {}", compiler.text(span)), compiler.truth(span)?);
@@ -101,6 +120,11 @@ impl Problem {
         &self.goals
     }
 
+    /// The invariants that were given, each with its text and the node that is 1 when it holds.
+    pub fn lemmas(&self) -> &[(String, NodeId)] {
+        &self.lemmas
+    }
+
     /// The design's own assertions, whether or not they are the claims.
     pub fn assertions(&self) -> &[Property] {
         &self.assertions
@@ -126,6 +150,12 @@ impl<'b> Compiler<'b> {
 
     fn truth(&mut self, span: Span) -> Result<Wire<'b>, Diagnostic> {
         Ok(self.expression(span)?.truth())
+    }
+
+    fn part(&mut self, part: Part, span: Span) -> Result<Wire<'b>, Diagnostic> {
+        let holds = self.truth(span)?;
+        self.parts.push((part, self.sources.snippet(span).trim().to_owned(), holds.id()));
+        Ok(holds)
     }
 
     /// All are declared first, so that each may use any.
@@ -194,6 +224,7 @@ impl<'b> Compiler<'b> {
             bad: (self.checked & self.builder.wire(assertion.node)).id(),
             assertion: Some(index),
             watched: self.watched.clone(),
+            parts: Vec::new(),
             effect: None,
             is_cover: false,
         };
@@ -233,29 +264,34 @@ impl<'b> Compiler<'b> {
                     .unwrap_or_default();
                 (self.armed(guard, cleared_by)?, format!("only after {}{unless}", self.text(guard)))
             }
-            Kind::Requires { condition, .. } => {
-                (self.truth(condition)?, format!("only when {}", self.text(condition)))
-            }
+            Kind::Requires { condition, .. } => (
+                self.part(Part::Requires, condition)?,
+                format!("only when {}", self.text(condition)),
+            ),
             Kind::Never(_) => (self.builder.bit(false), "never holds".to_owned()),
             Kind::Cover(_) => (self.builder.bit(false), "can hold".to_owned()),
         };
-        let (text, happens) = (self.text(span), self.truth(span)?);
+        let (text, happens) = (self.text(span), self.part(Part::Effect, span)?);
         Ok(Goal {
             name,
             statement: format!("{text} {rest}"),
             bad: (self.checked & happens & !allowed).id(),
             assertion: None,
             watched: self.watched.clone(),
+            parts: std::mem::take(&mut self.parts),
             effect: (!matches!(kind, Kind::Never(_))).then_some((text, happens.id())),
             is_cover: matches!(kind, Kind::Cover(_)),
         })
     }
 
     fn armed(&mut self, guard: Span, cleared_by: Option<Span>) -> Result<Wire<'b>, Diagnostic> {
-        let (armed, guard) = (self.builder.register(ARMED, 1).init(0), self.truth(guard)?);
-        let cleared = cleared_by.map_or(Ok(self.builder.bit(false)), |span| self.truth(span))?;
+        let (armed, guard) =
+            (self.builder.register(ARMED, 1).init(0), self.part(Part::Guard, guard)?);
+        let cleared = cleared_by
+            .map_or(Ok(self.builder.bit(false)), |span| self.part(Part::ClearedBy, span))?;
         armed.set((armed | guard) & !cleared & !self.reset);
         self.watched.push((ARMED.to_owned(), armed.id()));
+        self.parts.push((Part::Armed, "armed".to_owned(), armed.id()));
         Ok(armed)
     }
 }

@@ -31,6 +31,7 @@ use zarf_evidence::RuleSet;
 use zarf_isa::{FunctionId, Program};
 
 use self::explore::{Explorer, Finding};
+pub use self::play::is_endorsed;
 pub use self::witness::Witness;
 use crate::symbolic::on_own_thread;
 

@@ -1,9 +1,10 @@
 //! Runs on known words, which also tell what was read and what the validators returned.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
-use zarf_checker::integrity::Difference;
-use zarf_isa::{Direction, Ending, Run, Value};
+use zarf_checker::integrity::{Difference, Policy};
+use zarf_isa::{Direction, Ending, FunctionId, Inputs, Ports, Program, Run, Value};
 
 use super::Question;
 use crate::symbolic::{Executor, Path, Stop, Word};
@@ -80,11 +81,39 @@ impl Played {
 /// If two runs show a leak, the steps that it takes to. They do not if the validators' results differ
 /// before their outputs do, since the user has allowed that.
 pub(super) fn steps_to_leak(question: Question, [a, b]: [&Played; 2]) -> Option<u64> {
-    let position = match question.policy.difference(&a.run, &b.run)? {
+    let position = position_of(question.policy.difference(&a.run, &b.run)?);
+    let steps = |played: &Played| played.times.get(position).copied().unwrap_or(played.run.steps);
+    vouch_alike([a, b], position).then(|| steps(a).max(steps(b)))
+}
+
+/// Whether the validators return the same in both runs, before the trusted write at this position.
+fn vouch_alike([a, b]: [&Played; 2], position: usize) -> bool {
+    let mut before = a.vouched.iter().zip(&b.vouched).take_while(|(x, y)| x.0.max(y.0) <= position);
+    before.all(|(x, y)| x.1 == y.1)
+}
+
+/// Whether an `endorsed` function returns something else in two runs of a well-typed program before their
+/// `difference`, which is then no leak.
+pub fn is_endorsed(
+    program: &Program,
+    policy: &Policy,
+    endorsed: &[FunctionId],
+    inputs: &[Inputs; 2],
+    difference: Difference,
+    fuel: u64,
+) -> bool {
+    let question =
+        Question { program, policy, endorsed, start: Instant::now(), timeout: Duration::MAX };
+    let runs = inputs.each_ref().map(|inputs| {
+        let mut ports = Ports::new(inputs);
+        play(question, fuel, |port, _| ports.read(port))
+    });
+    !vouch_alike(runs.each_ref(), position_of(difference))
+}
+
+fn position_of(difference: Difference) -> usize {
+    match difference {
         Difference::Write(position) => position,
         Difference::Result => usize::MAX,
-    };
-    let mut before = a.vouched.iter().zip(&b.vouched).take_while(|(x, y)| x.0.max(y.0) <= position);
-    let steps = |played: &Played| played.times.get(position).copied().unwrap_or(played.run.steps);
-    before.all(|(x, y)| x.1 == y.1).then(|| steps(a).max(steps(b)))
+    }
 }

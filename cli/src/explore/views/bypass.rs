@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use zarf_explorer::{Cell, Panel, Signal, Source, Tone, View, Waves};
-use zarf_netlist::{BinaryOp, Bits, Causes, Evaluator, Netlist, Node, NodeId, Value};
+use zarf_netlist::{Bits, Causes, Evaluator, Netlist, Node, NodeId, Value};
 
 use crate::explore::circuit::{Circuit, Label, Role};
 use crate::explore::window::{Frame, Windows};
@@ -25,18 +25,42 @@ struct Row {
     is_aside: bool,
 }
 
-pub(in crate::explore) fn bypass(circuit: &Circuit, frame: &mut Frame) -> Result<View, Report> {
+/// What a trace is evidence of.
+#[derive(Clone, Copy)]
+pub(in crate::explore) enum Showing {
+    Bypass,
+    Step,
+    Cover,
+}
+
+pub(in crate::explore) fn waveforms(
+    circuit: &Circuit,
+    showing: Showing,
+    frame: &mut Frame,
+) -> Result<View, Report> {
+    let (name, event, tone) = match showing {
+        Showing::Bypass => ("Bypass", "the claim fails", Tone::Bad),
+        Showing::Step => ("Induction step", "induction fails", Tone::Notice),
+        Showing::Cover => ("Cover", "the cover is met", Tone::Good),
+    };
     let last = circuit.trace.cycles().saturating_sub(1) as u64;
     let failing = circuit.failing_cycle()?.map(|it| it as u64);
     let windows = frame.windows("cycle", 0..=last, failing.unwrap_or(last), &[], SCALE)?;
-    let mut view = View::new("Bypass", "cycle");
+    let mut view = View::new(name, "cycle");
     for cycle in (0..=last).filter(|&cycle| windows.keeps(cycle)) {
         view.push(cycle, "");
         if Some(cycle) == failing {
-            view.event("the claim fails", Tone::Bad);
+            view.event(event, tone);
         }
     }
     windows.finish(&mut view);
+    if let Showing::Step = showing {
+        view.note(format!(
+            "This is no counterexample. From the state of cycle 0, which may be unreachable, `{}` fails in the next. \
+             An `--invariant` that rules that state out would help.",
+            circuit.claim
+        ));
+    }
 
     let labels: BTreeMap<NodeId, &Label> =
         circuit.signals.iter().rev().map(|it| (it.0, &it.1)).collect();
@@ -52,6 +76,9 @@ pub(in crate::explore) fn bypass(circuit: &Circuit, frame: &mut Frame) -> Result
         rows.extend(missing.into_iter().take(room).map(|subject| aside(subject, &labels)));
     }
     let selected = rows.iter().position(|it| is_violation(&it.label)).unwrap_or(0);
+    if let (Showing::Cover, Some(met)) = (showing, signals.get_mut(selected)) {
+        *met = met.clone().with_role(Cell::new("covered", tone));
+    }
     Ok(view.column(1, [Panel::waves("Waveforms", Waves::new(signals, selected))]))
 }
 
@@ -110,7 +137,7 @@ fn record(
         let cycle = now.cycle() as u64;
         let is_kept = windows.keeps(cycle);
         let mut causes = |subject: Subject, now: &mut Evaluator<&Netlist>| -> Vec<usize> {
-            let found = leaves(netlist, subject, now).into_iter().map(|leaf| {
+            let found = Causes::nearest(now, subject).into_iter().map(|leaf| {
                 positions
                     .get(&leaf)
                     .copied()
@@ -180,33 +207,4 @@ fn text(row: &Row, value: &Value) -> String {
         (_, Some(small @ ..1024)) => small.to_string(),
         _ => format!("'h{hex}"),
     }
-}
-
-/// The inputs and states that decide a value in this cycle: with those as they are, the others could be anything.
-fn leaves(netlist: &Netlist, root: Subject, now: &mut Evaluator<&Netlist>) -> Vec<Subject> {
-    let (mut pending, mut seen, mut leaves) = (vec![root], BTreeSet::new(), Vec::new());
-    while let Some((node, address)) = pending.pop() {
-        if !seen.insert((node, address.clone())) {
-            continue;
-        }
-        let mut bits = |node| now.value(node).bits().clone();
-        match (netlist.node(node), address) {
-            (Node::Input(_) | Node::State(_), address) => leaves.push((node, address)),
-            (&Node::Ite(condition, a, b), address) => pending.extend([
-                (condition, None),
-                (if bits(condition).is_zero() { b } else { a }, address),
-            ]),
-            (&Node::Binary(BinaryOp::And, a, _), _) if bits(a).is_zero() => pending.push((a, None)),
-            (&Node::Binary(BinaryOp::And, _, b), _) if bits(b).is_zero() => pending.push((b, None)),
-            (&Node::Binary(BinaryOp::Or, a, _), _) if bits(a).is_ones() => pending.push((a, None)),
-            (&Node::Binary(BinaryOp::Or, _, b), _) if bits(b).is_ones() => pending.push((b, None)),
-            (&Node::Read(array, at), _) => pending.extend([(at, None), (array, Some(bits(at)))]),
-            (&Node::Write(array, at, word), Some(address)) => pending.extend([
-                (at, None),
-                if bits(at) == address { (word, None) } else { (array, Some(address)) },
-            ]),
-            (other, _) => pending.extend(other.operands().map(|it| (it, None))),
-        }
-    }
-    leaves
 }

@@ -4,14 +4,15 @@ use std::ops::ControlFlow;
 
 use zarf_evidence::Step;
 use zarf_explorer::{Cell, Figure, Frames, Panel, Tone, View};
-use zarf_isa::{Agreement, Ending, Inputs, Program, Run};
-use zarf_semantics::small::Rule;
+use zarf_isa::{Agreement, Ending, Inputs, Program, Run, Site};
+use zarf_machine::strict::{Contents, Machine};
+use zarf_semantics::small::{Control, Stepper};
 use zarf_semantics::{Options, Value};
 
 use super::run::Layers;
 use super::{Scene, big_step, small_step};
 use crate::diff;
-use crate::explore::lockstep::{self, Beat, Lockstep};
+use crate::explore::lockstep::{self, Beat, Lockstep, Reduction};
 use crate::explore::window::Frame;
 use crate::program::{Engine, Ran, RunFlags};
 use crate::report::Report;
@@ -109,7 +110,7 @@ fn big_frames(
     frames
 }
 
-/// The first beat at which the two are at different instructions, compute or write different integers, or
+/// The first beat at which the two are at different instructions, bind or write different values, or
 /// one stops alone; or else the last.
 fn against_machine(scene: Scene, lockstep: &mut Lockstep) -> u64 {
     while let Some(Beat { number, reduction, execution }) = lockstep.advance(false) {
@@ -119,23 +120,43 @@ fn against_machine(scene: Scene, lockstep: &mut Lockstep) -> u64 {
             return number;
         };
         let site = |word| scene.opened.map.as_ref()?.site(word);
-        let computed = || machine.frames().next()?.locals.last()?.as_int();
         let is_stopped =
             |ending: Option<&Ending>| ending.is_some_and(|it| !matches!(it, Ending::Finished(_)));
-        let computes_other = |it: &Value| matches!(it, Value::Int(it) if computed().is_some_and(|other| other != *it));
         if execution.as_ref().is_some_and(|it| site(it.word) != step.site())
             || (is_stopped(stepper.ending()) || is_stopped(machine.ending()))
                 && stepper.ending() != machine.ending()
             || stepper.outputs().len() == machine.outputs().len()
                 && stepper.outputs().last() != machine.outputs().last()
-            || step.rule == Some(Rule::LetPrim)
-                && execution.is_some()
-                && stepper.environment().last().is_some_and(computes_other)
+            || execution.is_some() && binds_otherwise(scene, &step, stepper, machine)
         {
             return number;
         }
     }
     lockstep.beats
+}
+
+/// Whether a `let` that calls no function has bound values that differ at the top.
+fn binds_otherwise(scene: Scene, step: &Reduction, stepper: &Stepper, machine: &Machine) -> bool {
+    let (Control::Instruction(site), Control::Instruction(next)) =
+        (&step.control, stepper.control())
+    else {
+        return false;
+    };
+    let (Some(program), Some(binary)) = (&scene.opened.program, &scene.opened.binary) else {
+        return false;
+    };
+    let has_bound = *next == Site { position: site.position + 1, ..*site };
+    let word = has_bound.then(|| machine.frames().next()?.locals.last().copied()).flatten();
+    match (stepper.environment().last(), word.map(|word| machine.contents(word))) {
+        (Some(Value::Int(one)), Some(Contents::Int(other))) => *one != other,
+        (Some(Value::Data(one)), Some(Contents::Data { constructor, .. })) => {
+            program[one.head()].name != binary.name(constructor)
+        }
+        (Some(Value::Closure(one)), Some(Contents::Closure { arguments, .. })) => {
+            one.values().len() != arguments.len()
+        }
+        (one, other) => one.is_some() && other.is_some(),
+    }
 }
 
 /// The first beat at which the two are at different instructions, one stops alone, or the small-step
@@ -170,4 +191,66 @@ fn against_big(
         && lockstep.advance(false).is_some()
     {}
     lockstep.beats
+}
+
+#[cfg(test)]
+mod tests {
+    use zarf_evidence::{RuleSet, Sources};
+    use zarf_isa::assemble_mapped;
+
+    use super::*;
+    use crate::explore::finding::Limits;
+    use crate::explore::opened::Opened;
+    use crate::program::Subject;
+
+    const SOURCE: &str = "data T = A | B
+        fun pick (t : T) : Int = case t of { A => result (add 10 0)  B => result (add 20 0) }
+        fun main : Int =
+          let a = add 1 2 in  let b = 7 in  let t = A in  let c = pick t in
+          let d = putint 3 b in  let e = add a c in  result (add e d)";
+
+    /// The instruction at which the interpreter on `SOURCE` parts from a machine or a big-step
+    /// interpreter that runs it with one change, as a faulty one would.
+    fn first_difference(old: &str, new: &str, other: Engine) -> String {
+        let (mut sources, rules) = (Sources::new(), RuleSet::mended());
+        let mut load =
+            |text: &str| zarf_isa::load(&mut sources, "a.zarf".as_ref(), text, &rules).unwrap();
+        let (program, changed) = (load(SOURCE), load(&SOURCE.replace(old, new)));
+        let (binary, map) = assemble_mapped(&changed).unwrap();
+        let subject = Subject::of(program.clone(), rules.clone());
+        let opened =
+            Opened { rules, program: Some(program.clone()), binary: Some(binary), map: Some(map) };
+        let scene = Scene { subject: &subject, opened: &opened, sources: &sources };
+        let flags = Limits { fuel: 1000, heap: None, unchecked: false }.flags().ok().unwrap();
+        let (inputs, options) = (Inputs::new(), lockstep::options(&opened, &flags));
+        let start = || Lockstep::new(&opened, &inputs, &options, &flags);
+        let first = match other {
+            Engine::Big => {
+                let run = zarf_semantics::big::run(&changed, &inputs, &options);
+                against_big(scene, &program, &inputs, &options, &run, &mut start())
+            }
+            _ => against_machine(scene, &mut start()),
+        };
+        let mut again = start();
+        let beat = std::iter::from_fn(|| again.advance(false)).find(|it| it.number == first);
+        let site = beat.unwrap().reduction.unwrap().site().unwrap();
+        zarf_isa::Listing::new(&program).instruction(site)
+    }
+
+    #[test]
+    fn the_view_opens_where_the_engines_part() {
+        for (old, new, other, instruction) in [
+            ("add 1 2", "sub 1 2", Engine::Strict, "let a = add 1 2"),
+            ("b = 7", "b = 8", Engine::Strict, "let b = 7"),
+            ("t = A", "t = B", Engine::Strict, "let t = A"),
+            ("add 10 0", "add 11 0", Engine::Strict, "add 10 0"),
+            ("putint 3", "putint 4", Engine::Strict, "let d = putint 3 b"),
+            ("add a c", "add a t", Engine::Strict, "let e = add a c"),
+            ("putint 3", "putint 4", Engine::Big, "let d = putint 3 b"),
+            ("", "", Engine::Strict, "result"),
+        ] {
+            let found = first_difference(old, new, other);
+            assert!(found.contains(instruction), "with `{new}`, it opens at `{found}`");
+        }
+    }
 }

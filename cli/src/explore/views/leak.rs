@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use zarf_checker::integrity::{self, Difference, Policy};
 use zarf_evidence::RuleSet;
 use zarf_explorer::{Cell, Code, Figure, Frames, Panel, Tone, View};
-use zarf_isa::{Direction, FunctionId, Inputs, Primitive, Program};
+use zarf_isa::{Direction, Inputs, Primitive, Program};
 use zarf_semantics::small::{Rule, Stepper};
 use zarf_semantics::{Callee, Options, Value};
 
@@ -134,11 +134,7 @@ pub(in crate::explore) fn leak(
     let Some(program) = &scene.opened.program else {
         return Err(Report::error("this binary has no source to draw a flow on"));
     };
-    let named = (0..)
-        .map(FunctionId)
-        .zip(&program.functions)
-        .filter(|it| endorse.iter().any(|name| **name == *it.1.name));
-    let endorsed: Vec<FunctionId> = named.map(|it| it.0).collect();
+    let endorsed = crate::integrity::validators(program, endorse);
     let (mut view, mut source) =
         (View::new(if inputs.is_some() { "Leak" } else { "Flow" }, "step"), scene.source());
     let options = integrity::Options::default().with_endorsed(endorsed.clone()).with_rules(rules);

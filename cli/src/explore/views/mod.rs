@@ -1,5 +1,6 @@
 //! The views of a page, and the panels that they share.
 
+mod against;
 mod big_step;
 mod bypass;
 mod disagreement;
@@ -13,7 +14,8 @@ mod words;
 use zarf_evidence::{Sources, Span};
 use zarf_explorer::{Cell, Code, Mark, Tone};
 
-pub(super) use self::bypass::bypass;
+pub(super) use self::against::against;
+pub(super) use self::bypass::{Showing, waveforms};
 pub(super) use self::disagreement::disagreement;
 pub(super) use self::leak::leak;
 pub(super) use self::run::run;
@@ -22,7 +24,7 @@ pub(super) use self::types::{bare_image, types, unresolved};
 use super::opened::Opened;
 use crate::program::Subject;
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 13] = [
     "data",
     "fun",
     "con",
@@ -34,7 +36,6 @@ const KEYWORDS: [&str; 14] = [
     "of",
     "else",
     "result",
-    "port",
     "trusted",
     "untrusted",
 ];
