@@ -163,7 +163,7 @@ impl Walker<'_> {
             (cost.gcs, cost.stack_at_gc) = (1, Some(cost.stack));
         }
         let (first, last) = (arguments[0].range(), arguments[arguments.len() - 1].range());
-        Value::Int(range::compute(primitive, first, last, !self.has(Plant::NoWrapping)))
+        Value::Int(range::compute(primitive, first, last))
     }
 }
 

@@ -20,8 +20,10 @@
 
 mod apply;
 mod calls;
+mod choices;
 mod collector;
 mod cost;
+mod frame;
 mod path;
 mod range;
 mod sizes;
@@ -76,8 +78,8 @@ zarf_evidence::named! {
         FreeResume = "free-resume",
         /// A function returns what its first branch does.
         FirstResult = "first-result",
-        /// Arithmetic saturates, where the machine's wraps.
-        NoWrapping = "no-wrapping",
+        /// An integer that no pattern matches is taken to be the least that it may be.
+        NarrowElse = "narrow-else",
         /// A merged call keeps the arguments of the first.
         StaleMerge = "stale-merge",
         /// Only `gc` collects.

@@ -70,8 +70,7 @@ fn filled(word: i32) -> i32 {
 }
 
 /// What a primitive may return. For one that takes one argument, `a` and `b` are the same.
-/// Only a planted fault does not let it `wrap`.
-pub(super) fn compute(primitive: Primitive, a: Range, b: Range, wrap: bool) -> Range {
+pub(super) fn compute(primitive: Primitive, a: Range, b: Range) -> Range {
     use Primitive::*;
     if let Some(word) = a.single().zip(b.single()).and_then(|(a, b)| primitive.compute(a, b)) {
         return Range::only(word);
@@ -81,7 +80,7 @@ pub(super) fn compute(primitive: Primitive, a: Range, b: Range, wrap: bool) -> R
         let [[p, q], [r, s]] = a.ends().map(|a| b.map(|b| operation(a, b)));
         let (low, high) = (p.min(q).min(r).min(s), p.max(q).max(r).max(s));
         let range = Range::within(low, high);
-        range.filter(|range| !wrap || range.ends() == [low, high]).unwrap_or(Range::ALL)
+        range.filter(|range| range.ends() == [low, high]).unwrap_or(Range::ALL)
     };
     let counts = match b.single() {
         Some(count) => [i64::from(count & 31); 2],
@@ -106,8 +105,8 @@ pub(super) fn compute(primitive: Primitive, a: Range, b: Range, wrap: bool) -> R
         Shr if a.low < 0 => Range::ALL,
         Shr | Sra => corners(counts, |a, count| a >> count),
         Eq | Ne | Lt | Le | Gt | Ge | Ltu => {
-            let can_be = |holds| i32::from(assume(primitive, holds, a, b).is_some());
-            Range { low: 1 - can_be(false), high: can_be(true) }
+            let can_be = |word| i32::from(assume(primitive, word, a, b).is_some());
+            Range { low: 1 - can_be(0), high: can_be(1) }
         }
         Not => Range { low: !a.high, high: !a.low },
         Gc | Putint => b,
@@ -115,12 +114,16 @@ pub(super) fn compute(primitive: Primitive, a: Range, b: Range, wrap: bool) -> R
     }
 }
 
-/// The operands for which a comparison `holds`, or does not. None if there are none.
-/// Of any other primitive nothing is learnt.
-pub(super) fn assume(test: Primitive, holds: bool, a: Range, b: Range) -> Option<(Range, Range)> {
+/// The operands for which a primitive may return `word`. None if there are none.
+/// It learns from comparisons, and from `and` and `or` of their results.
+pub(super) fn assume(test: Primitive, word: i32, a: Range, b: Range) -> Option<(Range, Range)> {
     use Primitive::*;
     let swapped = |(b, a)| (a, b);
-    match (test, holds) {
+    let are_bits = a.low.min(b.low) >= 0 && a.high.max(b.high) <= 1;
+    match (test, word == 1) {
+        (And, true) | (Or, false) if are_bits => {
+            a.meet(Range::only(word)).zip(b.meet(Range::only(word)))
+        }
         (Eq, true) | (Ne, false) => a.meet(b).map(|both| (both, both)),
         (Eq, false) | (Ne, true) => {
             a.without(|it| b.single() == Some(it)).zip(b.without(|it| a.single() == Some(it)))
@@ -166,8 +169,8 @@ mod tests {
             for &primitive in Primitive::ALL {
                 let (b, y) = if primitive.arity() == 1 { (a, x) } else { (b, y) };
                 let Some(word) = primitive.compute(x, y) else { continue };
-                assert!(compute(primitive, a, b, true).contains(word), "{primitive} {a:?} {b:?}");
-                let kept = assume(primitive, word == 1, a, b);
+                assert!(compute(primitive, a, b).contains(word), "{primitive} {a:?} {b:?}");
+                let kept = assume(primitive, word, a, b);
                 let is_kept = kept.is_some_and(|(a, b)| a.contains(x) && b.contains(y));
                 assert!(is_kept, "{primitive} {x} {y} in {a:?} {b:?}");
             }

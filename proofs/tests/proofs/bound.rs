@@ -70,6 +70,8 @@ fn where_the_worst_path_can_be_taken_the_bound_is_exact() {
         "result (even 101)",
         "result (up 0 (and w 15))",
         "case (ltu w 16) of { 1 => result (down w)  else => result 0 }",
+        "case (Two w w) of { Two n _ => case (and (ge n 0) (lt n 16)) of { 1 => result (down n)  else => result 0 } }",
+        "case (or (lt w 0) (gt w 15)) of { 1 => result 0  else => result (down w) }",
         "result (bits w)",
         "result (fib 20)",
         "result (length (filter (lt w) (map (mul 2) (ones 12))))",
