@@ -35,6 +35,9 @@ pub(crate) struct Gauges {
     pub(crate) beu_instructions: Counter,
     /// The cases on which a limit kept some property from being tested to the end.
     pub(crate) inconclusive: Counter,
+    /// The functions whose calls were timed, and those of them that have a bound.
+    pub(crate) functions_timed: Counter,
+    pub(crate) functions_bounded: Counter,
     pub(crate) integrity: crate::integrity::Counters,
 }
 
@@ -103,6 +106,8 @@ impl Gauges {
             binaries: measures.counter("binaries"),
             binaries_accepted: measures.counter("binaries_accepted"),
             inconclusive: measures.counter(INCONCLUSIVE),
+            functions_timed: measures.counter("functions_timed"),
+            functions_bounded: measures.counter("functions_bounded"),
             integrity: crate::integrity::Counters::new(&mut measures),
             measures,
         }

@@ -35,6 +35,8 @@ pub enum Planted {
     Interpreter(&'static Flaw),
     /// In the strict machine or its collector.
     Strict(strict::Plant),
+    /// In the analysis of cycle bounds.
+    Bound(zarf_proofs::bound::Plant),
 }
 
 const OF_INTERPRETERS: [&Flaw; 6] = [
@@ -61,6 +63,7 @@ impl Planted {
             .chain(each(Planted::Beu))
             .chain(OF_INTERPRETERS.map(Planted::Interpreter))
             .chain(each(Planted::Strict))
+            .chain(each(Planted::Bound))
     }
 
     /// The part that it is in, and its name there. Its full name joins them with a colon.
@@ -72,6 +75,7 @@ impl Planted {
             Planted::Beu(plant) => ("beu", plant.name()),
             Planted::Interpreter(flaw) => ("interpreter", flaw.name),
             Planted::Strict(plant) => ("strict", plant.name()),
+            Planted::Bound(plant) => ("bound", plant.name()),
         }
     }
 }

@@ -9,6 +9,7 @@ mod preservation;
 mod progress;
 mod round_trip;
 mod tools;
+mod within_bound;
 
 use zarf_campaign::{Tally, Violation};
 use zarf_checker::{Accepted, Options, Refusal, rules, stream};
@@ -55,6 +56,8 @@ zarf_evidence::named! {
         RoundTrip = "round-trip",
         /// If the integrity types accept a program, its untrusted inputs change no trusted output.
         Noninterference = "noninterference",
+        /// No call on the strict machine takes more cycles than its bound.
+        WithinBound = "within-bound",
     }
 }
 
@@ -201,7 +204,8 @@ impl Trial<'_> {
         if self.is_accepted && self.case.is_deep && self.tools.scope == Scope::All {
             runs.extend(self.preserve(program, binary, &options)?);
         }
-        engines::agree(&runs, self.fuel())
+        engines::agree(&runs, self.fuel())?;
+        binary.map_or(Ok(()), |binary| self.within_bound(binary))
     }
 
     fn fuel(&self) -> u64 {

@@ -1,5 +1,6 @@
 //! The generators, the properties and the shrinker, from outside.
 
+mod bound;
 mod drivers;
 mod features;
 mod generator;
