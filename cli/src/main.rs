@@ -10,6 +10,7 @@ mod choice;
 mod console;
 mod derivation;
 mod diff;
+mod equiv;
 mod explore;
 mod files;
 mod fuzz;
@@ -85,6 +86,8 @@ enum Command {
     /// Bound the cycles that one call of a function can take on the strict machine
     #[command(after_help = bound::EXAMPLES)]
     Bound(bound::Arguments),
+    /// Prove that two functions finish alike and give the same results, or show arguments on which they differ
+    Equiv(equiv::Arguments),
     /// Test the checkers, the interpreters, the machine and the BEU against one another on generated programs
     #[command(after_help = fuzz::EXAMPLES)]
     Fuzz(Box<Explorable<fuzz::Arguments>>),
@@ -126,6 +129,7 @@ impl Command {
             Command::Diff(arguments) => arguments.answer(console, diff::diff),
             Command::Integrity(arguments) => arguments.answer(console, integrity::integrity),
             Command::Bound(arguments) => bound::bound(&arguments, console),
+            Command::Equiv(arguments) => equiv::equiv(arguments, console),
             Command::Fuzz(arguments) => arguments.answer(console, fuzz::fuzz),
             Command::Merge(arguments) => arguments.answer(console, fuzz::merge),
             Command::Rules(arguments) => rules::rules(&arguments),

@@ -3,6 +3,7 @@
 pub mod beu;
 pub mod bound;
 pub mod claims;
+pub mod equiv;
 
 pub mod integrity;
 mod symbolic;

@@ -145,7 +145,7 @@ impl From<Error> for Report {
 }
 
 /// The program, with text for flows to point into. For a binary that is its disassembly.
-fn readable<'a>(
+pub(crate) fn readable<'a>(
     subject: &'a Subject,
     file: &Path,
     sources: &mut Sources,

@@ -9,5 +9,7 @@ mod prover;
 mod terms;
 
 pub(crate) use executor::{Executor, Path, Stop};
-pub(crate) use prover::{Answer, Prover, Translation, on_own_thread};
+pub(crate) use prover::{
+    Answer, Prover, STACK_BYTES, Translation, check, constant, on_own_thread, operation,
+};
 pub(crate) use terms::{Terms, Variable, Word};

@@ -13,7 +13,7 @@ use super::{Terms, Variable, Word};
 /// Z3's bound on all that it has allocated in this process. It can take nearly twice as much before it notices.
 const MEGABYTES: u32 = 350;
 /// Z3 recurses over terms, which are as deep as a run is long. Only what is used is ever touched.
-const STACK_BYTES: usize = 1 << 30;
+pub(crate) const STACK_BYTES: usize = 1 << 30;
 
 /// Does some work on a thread of its own, which has a deep stack and a Z3 context that ends with it.
 /// `work` passes on its answer before it tidies up, as that can be slow.
@@ -95,11 +95,11 @@ impl<F: Fn(Variable) -> String> Translation<F> {
     }
 }
 
-fn constant(value: i32) -> BV {
+pub(crate) fn constant(value: i32) -> BV {
     BV::from_u64(u64::from(value as u32), 32)
 }
 
-fn operation(op: Primitive, a: &BV, b: &BV) -> BV {
+pub(crate) fn operation(op: Primitive, a: &BV, b: &BV) -> BV {
     let bit = |holds: Bool| holds.ite(&constant(1), &constant(0));
     let count = || b.bvand(constant(31));
     match op {
@@ -193,7 +193,7 @@ fn solver() -> Solver {
     Solver::new_for_logic("QF_BV").unwrap_or_default()
 }
 
-fn check(solver: &Solver, conditions: &[Bool], time: Duration) -> SatResult {
+pub(crate) fn check(solver: &Solver, conditions: &[Bool], time: Duration) -> SatResult {
     let mut params = Params::new();
     // To Z3, 0 and the largest number both mean no limit.
     params.set_u32("timeout", time.as_millis().clamp(1, u128::from(u32::MAX - 1)) as u32);
