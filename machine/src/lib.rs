@@ -15,4 +15,5 @@
 //! assert_eq!((outcome.run.steps, outcome.cycles), (2, 10));
 //! ```
 
+pub mod lazy;
 pub mod strict;

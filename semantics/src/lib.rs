@@ -1,6 +1,6 @@
-//! Two reference interpreters for Zarf, written to be read with the paper open: [`big`] follows
+//! Reference interpreters for Zarf, written to be read with the paper open: [`big`] follows
 //! Figures 3.2 and 3.3, and [`small`] Figures 3.5 and 3.6. They share values, limits and the wording of
-//! traces, and no evaluation rule.
+//! traces, and no evaluation rule. [`need`] is lazy, and shares only the limits.
 //!
 //! ```
 //! use zarf_isa::{Ending, Inputs, Value};
@@ -20,6 +20,7 @@
 
 pub mod big;
 mod limits;
+pub mod need;
 pub mod small;
 mod trace;
 mod value;

@@ -66,16 +66,7 @@ impl<'a> Narrator<'a> {
         };
         let rest = if is_rest { "with the arguments left over, " } else { "" };
         let text = format!("{}  -- {rest}{did}", self.listing.instruction(site));
-        Step::new(rule.name(), depth, self.span(site), text)
-    }
-
-    fn span(&self, site: Site) -> Span {
-        let block = &self.program[site.function][site.block];
-        match (block.lets.get(site.position as usize), &block.end) {
-            (Some(binding), _) => binding.span,
-            (None, End::Result { span, .. }) => *span,
-            (None, End::Case(case)) => case.span,
-        }
+        Step::new(rule.name(), depth, span_of(self.program, site), text)
     }
 
     fn value(&self, value: &Value) -> String {
@@ -88,13 +79,13 @@ impl<'a> Narrator<'a> {
     }
 
     fn application(&self, callee: Callee, arguments: &[Value]) -> String {
-        let mut text = self.name(callee).to_owned();
+        let mut text = name_of(self.program, callee).to_owned();
         for argument in arguments.iter().take(SHOWN_VALUES) {
             let shown = argument.show(self.program, SHOWN_NODES);
             let _ = match argument {
                 Value::Closure(closure) => {
                     let more = if closure.values().is_empty() { "" } else { " ..." };
-                    write!(text, " <{}{more}>", self.name(closure.head()))
+                    write!(text, " <{}{more}>", name_of(self.program, closure.head()))
                 }
                 Value::Data(data) if !data.values().is_empty() => write!(text, " ({shown})"),
                 _ => write!(text, " {shown}"),
@@ -102,12 +93,22 @@ impl<'a> Narrator<'a> {
         }
         text + if arguments.len() > SHOWN_VALUES { " ..." } else { "" }
     }
+}
 
-    fn name(&self, callee: Callee) -> &str {
-        match callee {
-            Callee::Function(function) => &self.program[function].name,
-            Callee::Constructor(constructor) => &self.program[constructor].name,
-            Callee::Primitive(primitive) => primitive.name(),
-        }
+/// The text of the instruction at a site.
+pub(crate) fn span_of(program: &Program, site: Site) -> Span {
+    let block = &program[site.function][site.block];
+    match (block.lets.get(site.position as usize), &block.end) {
+        (Some(binding), _) => binding.span,
+        (None, End::Result { span, .. }) => *span,
+        (None, End::Case(case)) => case.span,
+    }
+}
+
+pub(crate) fn name_of(program: &Program, callee: Callee) -> &str {
+    match callee {
+        Callee::Function(function) => &program[function].name,
+        Callee::Constructor(constructor) => &program[constructor].name,
+        Callee::Primitive(primitive) => primitive.name(),
     }
 }

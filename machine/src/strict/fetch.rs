@@ -4,23 +4,23 @@ use zarf_isa::word::{self, Field, Opcode, Source};
 
 /// A place in a body. Reading gives `None` where the body ends too soon.
 #[derive(Clone, Copy)]
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     /// The image, up to the body's end.
-    pub(super) words: &'a [u32],
-    pub(super) at: usize,
+    pub(crate) words: &'a [u32],
+    pub(crate) at: usize,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Fetched {
-    pub(super) opcode: Opcode,
-    pub(super) count: u32,
-    pub(super) operand: Reference,
+pub(crate) struct Fetched {
+    pub(crate) opcode: Opcode,
+    pub(crate) count: u32,
+    pub(crate) operand: Reference,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Reference {
-    pub(super) source: Option<Source>,
-    pub(super) index: i32,
+pub(crate) struct Reference {
+    pub(crate) source: Option<Source>,
+    pub(crate) index: i32,
 }
 
 impl Cursor<'_> {
@@ -36,20 +36,20 @@ impl Cursor<'_> {
         Some(Reference { source: Source::from_code(source.get(word)), index })
     }
 
-    pub(super) fn instruction(&mut self) -> Option<Fetched> {
+    pub(crate) fn instruction(&mut self) -> Option<Fetched> {
         let word = self.word()?;
         let (opcode, count) = (Opcode::of(word)?, word::COUNT.get(word));
         let count = if count == word::COUNT.all_ones() { self.word()? } else { count };
         Some(Fetched { opcode, count, operand: self.reference(word, word::SOURCE, word::INDEX)? })
     }
 
-    pub(super) fn argument(&mut self) -> Option<Reference> {
+    pub(crate) fn argument(&mut self) -> Option<Reference> {
         let word = self.word()?;
         self.reference(word, word::ARGUMENT_SOURCE, word::ARGUMENT_INDEX)
     }
 
     /// Whether the word at a position is a pattern, an `else` or an `end`.
-    pub(super) fn has_branch_at(&self, position: usize) -> bool {
+    pub(crate) fn has_branch_at(&self, position: usize) -> bool {
         matches!(
             self.words.get(position).and_then(|&word| Opcode::of(word)),
             Some(Opcode::PatternConstructor | Opcode::PatternLiteral | Opcode::Close)

@@ -6,7 +6,7 @@ mod apply;
 mod code;
 mod datapath;
 mod decode;
-mod fetch;
+pub(crate) mod fetch;
 mod inspect;
 mod memory;
 mod plant;

@@ -9,7 +9,7 @@ use zarf_machine::strict::{self, Machine, Options};
 
 use crate::{EVERYTHING, binary, port_0, printed};
 
-fn mutate(image: &mut [u32], rng: &mut Rng) {
+pub(crate) fn mutate(image: &mut [u32], rng: &mut Rng) {
     let (at, other) = (rng.usize(word::PREAMBLE..image.len()), rng.usize(..image.len()));
     let field = [word::OPCODE, word::COUNT, word::SOURCE, word::INDEX][rng.usize(..4)];
     image[at] = match rng.u8(..6) {

@@ -1,9 +1,10 @@
-//! Tests of the strict machine, and of the programs that come with the workbench.
+//! Tests of the machines, and of the programs that come with the workbench.
 
 mod conditions;
 mod corruption;
 mod examples;
 mod inspection;
+mod lazy;
 mod library;
 mod running;
 
