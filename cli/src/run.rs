@@ -4,17 +4,18 @@ use std::fmt;
 use std::path::PathBuf;
 
 use zarf_evidence::{Step, Verdict, Watcher};
-use zarf_isa::Inputs;
+use zarf_isa::{Inputs, Value};
 
 use crate::console::Console;
 use crate::program::{Engine, Ran, RuleFlags, RunFlags, Subject};
-use crate::report::{Answer, Report};
+use crate::report::{Answer, Report, counted};
 
 pub(crate) const RUN_EXAMPLES: &str = "\
 Examples:
   zarf run examples/sort.zarf --in 0=3,30,10,20
   zarf run examples/crc32.zarf --in 0=@bytes.txt --heap 4096
   zarf run examples/sort.zarf --engine big --call length --arg 'Cons 7 Nil'
+  zarf run examples/primes.zarf --engine lazy --nodes 21
 
 Verdicts: finished, input-exhausted, fault, out-of-fuel, out-of-memory, rejected";
 
@@ -28,9 +29,15 @@ Examples:
 pub(crate) struct Arguments {
     /// A .zarf or .zbin file
     file: PathBuf,
-    /// What runs it
-    #[arg(long, default_value = "strict")]
-    engine: Engine,
+    /// What runs it [default: strict]
+    #[arg(long)]
+    engine: Option<Engine>,
+    /// Short for `--engine lazy`, unless that names another
+    #[arg(long)]
+    lazy: bool,
+    /// Read and print only this many nodes of the value. A lazy engine evaluates no more than those
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..Value::MAX_NODES as i64))]
+    nodes: Option<u32>,
     /// Start at this function, in place of `main`
     #[arg(long, value_name = "FUNCTION")]
     call: Option<String>,
@@ -43,18 +50,21 @@ pub(crate) struct Arguments {
     rules: RuleFlags,
 }
 
-pub(crate) fn run(arguments: Arguments, console: &mut Console) -> Answer {
-    let answer = prepare(&arguments, console).and_then(|(subject, inputs)| {
-        Ok(report(&arguments.engine.run(&subject, &inputs, &arguments.flags, None)?, console.json))
+pub(crate) fn run(mut arguments: Arguments, console: &mut Console) -> Answer {
+    let answer = prepare(&mut arguments, console).and_then(|(subject, inputs)| {
+        Ok(report(
+            &arguments.engine().run(&subject, &inputs, &arguments.flags, None)?,
+            console.json,
+        ))
     });
     arguments.mark(answer)
 }
 
-pub(crate) fn trace(arguments: Arguments, console: &mut Console) -> Answer {
-    let answer = prepare(&arguments, console).and_then(|(subject, inputs)| {
+pub(crate) fn trace(mut arguments: Arguments, console: &mut Console) -> Answer {
+    let answer = prepare(&mut arguments, console).and_then(|(subject, inputs)| {
         let is_json = console.json;
         traced(console, |watcher| {
-            let ran = arguments.engine.run(&subject, &inputs, &arguments.flags, Some(watcher))?;
+            let ran = arguments.engine().run(&subject, &inputs, &arguments.flags, Some(watcher))?;
             Ok(report(&ran, is_json))
         })
     });
@@ -75,12 +85,17 @@ pub(crate) fn traced(console: &mut Console, run: impl FnOnce(Watcher) -> Answer)
 }
 
 impl Arguments {
+    fn engine(&self) -> Engine {
+        self.engine.unwrap_or(Engine::machine(self.lazy))
+    }
+
     /// Says which rules a run or a rejection was under, if not the real ones.
     fn mark(&self, answer: Answer) -> Answer {
+        let has_rules = matches!(self.engine(), Engine::Big | Engine::Small);
         let report = match answer {
             Err(report) if report.verdict == Verdict::Error => return Err(report),
-            Ok(report) if self.engine == Engine::Strict && !self.rules.rule_set()?.is_mended() => {
-                report.line("the machine has no rules to vary, so only the type check did; try `--engine small`")
+            Ok(report) if !has_rules && !self.rules.rule_set()?.is_mended() => {
+                report.line("this engine has no rules to vary, so only the type check did; try `--engine small`")
             }
             Ok(report) | Err(report) => report,
         };
@@ -89,7 +104,9 @@ impl Arguments {
 }
 
 /// The program to run, once it may, and its inputs.
-fn prepare(arguments: &Arguments, console: &mut Console) -> Result<(Subject, Inputs), Report> {
+fn prepare(arguments: &mut Arguments, console: &mut Console) -> Result<(Subject, Inputs), Report> {
+    arguments.flags.is_lazy = arguments.engine().is_lazy();
+    arguments.flags.value_nodes = arguments.nodes.map(|nodes| nodes as usize);
     let inputs = arguments.flags.inputs(&mut console.sources)?;
     let subject =
         Subject::open(&arguments.file, arguments.rules.rule_set()?, &mut console.sources)?;
@@ -118,7 +135,13 @@ fn report(ran: &Ran, is_json: bool) -> Report {
         let words: Vec<String> = writes.iter().map(|(_, word)| word.to_string()).collect();
         report = report.line(format_args!("port {}: {}", writes[0].0, words.join(" ")));
     }
-    report.summary(ran.ending()).line(ran.effort())
+    let cut = ran.nodes_read().map(|nodes| {
+        format!(
+            "the value goes on past the {} read; `--nodes N` reads and prints N",
+            counted(nodes, "node")
+        )
+    });
+    cut.into_iter().fold(report.summary(ran.ending()), Report::line).line(ran.effort())
 }
 
 /// One step of a trace.

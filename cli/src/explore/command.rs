@@ -35,7 +35,7 @@ pub(crate) struct Arguments {
     /// Open the page at this step or cycle, and keep those around it
     #[arg(long, value_name = "STEP")]
     around: Option<u64>,
-    /// Allow `let rec`, and show only the types
+    /// Allow `let rec`, and show the run on the lazy engines
     #[arg(long)]
     lazy: bool,
     #[command(flatten)]
@@ -66,6 +66,7 @@ pub(crate) fn explore(mut arguments: Arguments, console: &mut Console) -> Answer
             .with_help(help)
             .into());
     } else {
+        arguments.flags.is_lazy = arguments.lazy;
         arguments.flags.fuel.get_or_insert(crate::diff::DEFAULT_FUEL);
         of_program(&arguments, inputs, &mut console.sources)?
     };
@@ -112,11 +113,11 @@ fn of_program(
         Err(report) if report.verdict == Verdict::Rejected => return types(Checker::Rules),
         opened => opened?,
     };
-    if *lazy || subject.expect_runnable(flags).is_err() {
+    if subject.expect_runnable(flags).is_err() {
         return types(Checker::before_running(&subject));
     }
     if !flags.has_words() {
-        if let Some(analysis) = leak_of(&subject) {
+        if !lazy && let Some(analysis) = leak_of(&subject) {
             return Finding::leak(file, rules.spell(), &[], &analysis);
         }
         crate::verify::seeded::feed(&subject, &mut inputs, flags, 0)?;

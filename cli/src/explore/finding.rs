@@ -68,6 +68,8 @@ pub(super) struct Limits {
     pub(super) fuel: u64,
     pub(super) heap: Option<usize>,
     pub(super) unchecked: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(super) lazy: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -131,7 +133,8 @@ impl Finding {
         flags: &RunFlags,
     ) -> Result<Finding, Report> {
         let fuel = flags.fuel.unwrap_or(crate::diff::DEFAULT_FUEL);
-        let limits = Limits { fuel, heap: flags.heap, unchecked: flags.unchecked };
+        let limits =
+            Limits { fuel, heap: flags.heap, unchecked: flags.unchecked, lazy: flags.is_lazy };
         Ok(Finding::new(Case::Run {
             program: Files::read(file, rules)?,
             inputs: Ports::of(inputs),

@@ -62,7 +62,10 @@ impl Limits {
     pub(super) fn flags(self) -> Result<RunFlags, Report> {
         let heap = self.heap.map(|words| format!("--heap={words}"));
         let unchecked = self.unchecked.then(|| "--unchecked".to_owned());
-        flags([format!("--fuel={}", self.fuel)].into_iter().chain(heap).chain(unchecked))
+        let words = [format!("--fuel={}", self.fuel)].into_iter().chain(heap).chain(unchecked);
+        let mut flags: RunFlags = flags(words)?;
+        flags.is_lazy = self.lazy;
+        Ok(flags)
     }
 }
 

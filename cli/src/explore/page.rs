@@ -23,7 +23,7 @@ const MOST_BYTES: usize = 9_000_000;
 /// How many steps are kept on each side of one that matters, if the page has room.
 const REACH: u64 = 512;
 /// A generated program that runs longer than this is not about to go wrong.
-const FUZZ_LIMITS: Limits = Limits { fuel: 1_000_000, heap: None, unchecked: true };
+const FUZZ_LIMITS: Limits = Limits { fuel: 1_000_000, heap: None, unchecked: true, lazy: false };
 
 /// Gives a line for each view that leaves steps out.
 pub(super) fn write(
@@ -113,12 +113,16 @@ fn views_of(finding: &Finding, frame: &mut Frame) -> Result<(String, Vec<View>),
     let scene = Scene { subject: &subject, opened: &opened, sources };
     let views = match case {
         Case::Run { inputs, limits, .. } => {
-            run_and_types(scene, &inputs.inputs(), *limits, false, frame)?
+            run_and_types(scene, &inputs.inputs(), *limits, limits.lazy, frame)?
         }
         Case::Fuzz { inputs, lazy, .. } => {
             let leaks = finding.summary.contains(Property::Noninterference.name());
             let mut views = Vec::from_iter(if leaks { leak(scene, frame)? } else { None });
-            views.extend(run_and_types(scene, &inputs.inputs(), FUZZ_LIMITS, *lazy, frame)?);
+            // The names of the properties of lazy runs all start alike.
+            let is_lazy = finding.summary.contains("lazy-")
+                || *lazy && subject.program().is_ok_and(|it| it.first_recursive_let().is_some());
+            let limits = Limits { lazy: is_lazy, ..FUZZ_LIMITS };
+            views.extend(run_and_types(scene, &inputs.inputs(), limits, *lazy, frame)?);
             views
         }
         Case::Call(Call { inputs, fuel, .. }) => {
@@ -160,6 +164,13 @@ fn run_and_types(
 ) -> Result<Vec<View>, Report> {
     let flags = limits.flags()?;
     let mut views = Vec::new();
+    if limits.lazy {
+        if scene.subject.expect_runnable(&flags).is_ok() {
+            views = views::lazy_run(scene, inputs, &flags, frame)?;
+        }
+        views.push(views::types(scene, lazy, frame)?);
+        return Ok(views);
+    }
     if limits.unchecked && is_rejected_but_runs(scene, inputs, &flags, lazy) {
         return Ok(vec![
             views::types(scene, lazy, frame)?,

@@ -126,7 +126,7 @@ fn run(program: &Files, inputs: &Inputs, limits: Limits, sources: &mut Sources) 
         (program.subject(program.rule_flags()?.rule_set()?, sources)?, limits.flags()?);
     subject.expect_runnable(&flags)?;
     let runs = diff::on_every_engine(&subject, inputs, &flags)?;
-    let fault = runs.iter().find_map(Ran::fault);
+    let fault = diff::peers(&runs).iter().find_map(Ran::fault);
     let mut report = match (diff::compare(&runs), &fault) {
         ((Verdict::Agree, _), Some(fault)) => Report::new(Verdict::Fault).summary(fault.message()),
         ((Verdict::Agree, detail), None) => Report::new(Verdict::Passed).summary(detail),

@@ -33,9 +33,20 @@ pub(crate) struct RunFlags {
     /// Run without checking types: what goes wrong is then a named fault
     #[arg(long)]
     pub(crate) unchecked: bool,
+    /// Whether the run is on the lazy engines. Each command has its own way to ask for that.
+    #[arg(skip)]
+    pub(crate) is_lazy: bool,
+    /// How many nodes of the value to read, if not the engine's own limit.
+    #[arg(skip)]
+    pub(crate) value_nodes: Option<usize>,
 }
 
 impl RunFlags {
+    /// How a program is checked before such a run.
+    pub(crate) fn checking(&self) -> zarf_checker::Options {
+        zarf_checker::Options::default().with_lazy(self.is_lazy)
+    }
+
     pub(crate) fn has_words(&self) -> bool {
         !self.ports.words.is_empty()
     }

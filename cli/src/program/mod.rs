@@ -7,7 +7,7 @@ mod rules;
 mod subject;
 
 pub(crate) use checkers::Checker;
-pub(crate) use engines::{Engine, Ran, span_of};
+pub(crate) use engines::{ENDLESS_NODES, Engine, Ran, span_of};
 pub(crate) use inputs::{InputFlags, RunFlags};
 pub(crate) use rules::RuleFlags;
 pub(crate) use subject::Subject;

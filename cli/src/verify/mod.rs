@@ -6,13 +6,14 @@ mod stages;
 use std::path::PathBuf;
 
 use zarf_checker::Options;
+use zarf_checker::integrity::Policy;
 use zarf_evidence::{RuleSet, Status, Verdict};
 use zarf_isa::Inputs;
 
 pub(crate) use self::stages::Stages;
 use crate::console::Console;
 use crate::explore::Finding;
-use crate::program::{Checker, Ran, RunFlags, Subject};
+use crate::program::{Checker, Engine, Ran, RunFlags, Subject};
 use crate::report::{Answer, Report, counted};
 use crate::{diff, integrity};
 
@@ -31,6 +32,9 @@ pub(crate) struct Arguments {
     /// The seed of the words that are read when there is no --in
     #[arg(long, default_value_t = 0)]
     seed: u64,
+    /// Allow `let rec`, and run on the lazy engines
+    #[arg(long)]
+    lazy: bool,
     #[command(flatten)]
     integrity: integrity::SearchFlags,
     #[command(flatten)]
@@ -38,12 +42,15 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer {
+    arguments.flags.is_lazy = arguments.lazy;
     arguments.flags.fuel.get_or_insert(diff::DEFAULT_FUEL);
     let mut inputs = arguments.flags.inputs(&mut console.sources)?;
     let solving = arguments.integrity.solving.options(None, None)?;
     let checkers = [Checker::Rules, Checker::Stream, Checker::Beu];
     console.explorer.reads([&arguments.file])?;
-    console.explorer.found(|| Finding::check(&arguments.file, Vec::new(), &checkers, false));
+    console
+        .explorer
+        .found(|| Finding::check(&arguments.file, Vec::new(), &checkers, arguments.lazy));
     let opened = Subject::open(&arguments.file, RuleSet::mended(), &mut console.sources);
     let mut stages = Stages::default();
     let subject = match opened {
@@ -57,7 +64,7 @@ pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer 
 
     if arguments.flags.unchecked {
         subject.expect_runnable(&arguments.flags)?;
-    } else if !check(&subject, &mut stages) {
+    } else if !check(&subject, arguments.flags.checking(), &mut stages) {
         return Ok(stages.report(""));
     }
     if !arguments.flags.has_words() {
@@ -80,13 +87,13 @@ pub(crate) fn verify(mut arguments: Arguments, console: &mut Console) -> Answer 
 }
 
 /// The three checkers. Says whether the program is known to be safe to run.
-fn check(subject: &Subject, stages: &mut Stages) -> bool {
+fn check(subject: &Subject, options: Options, stages: &mut Stages) -> bool {
     for (name, checker) in [
         ("check by rules", Checker::Rules),
         ("check by stream", Checker::Stream),
         ("check by beu", Checker::Beu),
     ] {
-        let checked = checker.check(subject, Options::default());
+        let checked = checker.check(subject, options);
         stages.add(name, checked.verdict(), checked.detail());
         if let (Err(refusal), []) = (checked.outcome, stages.diagnostics.as_slice()) {
             stages.diagnostics.push(refusal.diagnostic().clone());
@@ -102,6 +109,13 @@ fn check_integrity(
     stages: &mut Stages,
     console: &mut Console,
 ) -> Result<Option<Report>, Report> {
+    // Whether a write happens lazily depends on what demands it, of which the labels know nothing.
+    if arguments.lazy {
+        if subject.program().is_ok_and(|it| !Policy::new(it).is_ok_and(|it| it.is_empty())) {
+            stages.add("integrity", Verdict::Unknown, "it is checked for strict runs only".into());
+        }
+        return Ok(None);
+    }
     let stage = integrity::stage(subject, &arguments.file, &arguments.integrity, console)?;
     Ok(stage.map(|(detail, evidence)| {
         stages.add("integrity", evidence.verdict, detail);
@@ -109,7 +123,7 @@ fn check_integrity(
     }))
 }
 
-/// The three engines, and their comparison.
+/// The engines, and their comparison.
 fn run(
     subject: &Subject,
     inputs: &Inputs,
@@ -117,10 +131,11 @@ fn run(
     stages: &mut Stages,
 ) -> Result<Vec<Ran>, Report> {
     let runs = diff::on_every_engine(subject, inputs, flags)?;
-    for (name, ran) in ["run big-step", "run small-step", "run machine"].into_iter().zip(&runs) {
-        stages.add(name, ran.verdict(), diff::outline(ran));
+    for ran in diff::peers(&runs) {
+        let engine = if ran.engine == Engine::Strict { "machine" } else { ran.engine.title() };
+        stages.add(&format!("run {engine}"), ran.verdict(), diff::outline(ran));
     }
-    stages.diagnostics.extend(runs.iter().filter_map(Ran::fault).take(1));
+    stages.diagnostics.extend(diff::peers(&runs).iter().filter_map(Ran::fault).take(1));
     let (verdict, detail) = diff::compare(&runs);
     stages.add("compare runs", verdict, detail);
     Ok(runs)

@@ -18,7 +18,7 @@ pub(crate) fn feed(
     seed: u64,
 ) -> Result<(), Report> {
     for _ in 0..MOST_PORTS {
-        match Engine::Strict.run(subject, inputs, flags, None)?.run.ending {
+        match Engine::machine(flags.is_lazy).run(subject, inputs, flags, None)?.run.ending {
             Ending::InputExhausted(port) if inputs.ports().all(|(fed, ..)| fed != port) => {
                 let mut rng = Rng::for_case(seed, u64::from(port as u32));
                 let first = 3 + rng.below(7);

@@ -9,6 +9,7 @@ mod designs;
 mod explore;
 mod fuzz;
 mod integrity;
+mod lazy;
 mod programs;
 mod property;
 mod rules;

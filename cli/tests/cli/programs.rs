@@ -4,8 +4,9 @@
 //! -- run --in 0=1,2: {"verdict": "finished", "value": "3"}
 //! ```
 //!
-//! whose fields the report must have. `check` means each checker and `run` each engine, unless the line
-//! names one. What does not expect a line number is tried on the program's binary too.
+//! whose fields the report must have. `check` means each checker and `run` each strict engine, or with `--lazy` each
+//! lazy one, unless the line names one.
+//! What does not expect a line number is tried on the program's binary too.
 
 use std::path::Path;
 
@@ -38,6 +39,9 @@ fn misses(path: &Path) -> (Vec<String>, usize) {
         let (verb, flags) = command.split_once(' ').unwrap_or((command, ""));
         let choices: &[&str] = match verb {
             "check" if !flags.contains("--by") => &["--by rules", "--by stream", "--by beu"],
+            "run" if flags.contains("--lazy") && !flags.contains("--engine") => {
+                &["--engine need", "--engine lazy"]
+            }
             "run" if !flags.contains("--engine") => {
                 &["--engine big", "--engine small", "--engine strict"]
             }
@@ -85,6 +89,11 @@ fn rejected() {
 #[test]
 fn faults() {
     run_folder("faults");
+}
+
+#[test]
+fn lazy() {
+    run_folder("lazy");
 }
 
 #[test]

@@ -178,7 +178,10 @@ fn short_cuts_charge_what_the_long_way_does_and_every_state_is_reached() {
         {
             let (outcome, states) = visits(&binary, options, false);
             assert_eq!(visits(&binary, options, true), (outcome.clone(), states.clone()));
-            assert_eq!(outcome.cycles, states.iter().map(|(it, times)| it.cycles() * times).sum::<u64>());
+            assert_eq!(
+                outcome.cycles,
+                states.iter().map(|(it, times)| it.cycles() * times).sum::<u64>()
+            );
             assert!(options.fuel.is_none_or(|fuel| outcome.run.steps <= fuel));
             reached.extend(states);
         }

@@ -114,9 +114,25 @@ pub fn trace(
     options: &Options,
     mut reader: impl FnMut(Step) -> ControlFlow<()>,
 ) -> Outcome {
+    trace_some(program, inputs, options, |_| true, |_, step| reader(step))
+}
+
+/// As [`trace`], for only the steps whose numbers are `wanted`. They count from 1.
+pub fn trace_some(
+    program: &Program,
+    inputs: &Inputs,
+    options: &Options,
+    wanted: impl Fn(u64) -> bool,
+    mut reader: impl FnMut(u64, Step) -> ControlFlow<()>,
+) -> Outcome {
     let (listing, mut state) = (Listing::new(program), State::new(program, inputs, options));
     loop {
-        match state.narrated_step(&listing).map(&mut reader) {
+        let number = state.limits.steps() + 1;
+        let flow = match wanted(number) {
+            true => state.narrated_step(&listing).map(|step| reader(number, step)),
+            false => state.step().map(|_| ControlFlow::Continue(())),
+        };
+        match flow {
             Ok(ControlFlow::Continue(())) => {}
             Ok(ControlFlow::Break(())) => state.limits.drain(),
             Err(ending) => return state.into_outcome(ending),

@@ -221,7 +221,8 @@ mod tests {
         let opened =
             Opened { rules, program: Some(program.clone()), binary: Some(binary), map: Some(map) };
         let scene = Scene { subject: &subject, opened: &opened, sources: &sources };
-        let flags = Limits { fuel: 1000, heap: None, unchecked: false }.flags().ok().unwrap();
+        let flags =
+            Limits { fuel: 1000, heap: None, unchecked: false, lazy: false }.flags().ok().unwrap();
         let (inputs, options) = (Inputs::new(), lockstep::options(&opened, &flags));
         let start = || Lockstep::new(&opened, &inputs, &options, &flags);
         let first = match other {

@@ -1,5 +1,7 @@
 //! `zarf diff`
 
+mod lazy;
+
 use std::path::PathBuf;
 
 use zarf_evidence::Verdict;
@@ -21,12 +23,16 @@ Examples:
   zarf diff examples/sort.zarf --in 0=3,30,10,20
   zarf diff examples/sort.zarf --in 0=3,30,10,20 --rules printed
   zarf diff examples/sort.zarf --in 0=3,30,10,20 --against 'python3 examples/against/interpreter.py'
+  zarf diff examples/micro/hanoi.zarf --in 0=5 --lazy
 
 Each engine has 20,000,000 steps unless --fuel says otherwise.
 Verdicts: agree, disagree, unknown")]
 pub(crate) struct Arguments {
     /// A .zarf or .zbin file
     file: PathBuf,
+    /// Allow `let rec`, compare the lazy machine with its reference, and say how a strict run differs
+    #[arg(long, conflicts_with = "against")]
+    lazy: bool,
     #[command(flatten)]
     flags: RunFlags,
     #[command(flatten)]
@@ -36,6 +42,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
+    arguments.flags.is_lazy = arguments.lazy;
     arguments.flags.fuel.get_or_insert(DEFAULT_FUEL);
     let inputs = arguments.flags.inputs(&mut console.sources)?;
     console.explorer.reads([&arguments.file])?;
@@ -111,7 +118,10 @@ pub(crate) fn on_every_engine(
     inputs: &Inputs,
     flags: &RunFlags,
 ) -> Result<Vec<Ran>, Report> {
-    Engine::ALL.iter().map(|engine| engine.run(subject, inputs, flags, None)).collect()
+    if flags.is_lazy {
+        return lazy::runs(subject, inputs, flags);
+    }
+    Engine::STRICT.iter().map(|engine| engine.run(subject, inputs, flags, None)).collect()
 }
 
 /// Adds the fields `steps`, which all the engines got through, and `engines`.
@@ -128,7 +138,13 @@ pub(crate) fn with_runs(report: Report, runs: &[Ran]) -> Report {
         verdict: ran.verdict(),
         fields: ran.fields(),
     });
-    report.field("steps", fewest_steps(runs)).field("engines", engines.collect::<Vec<_>>())
+    let report = report.field("steps", fewest_steps(peers(runs)));
+    lazy::with_relation(report, runs).field("engines", engines.collect::<Vec<_>>())
+}
+
+/// The runs that must be the same: all, but for a strict one that is set beside lazy ones.
+pub(crate) fn peers(runs: &[Ran]) -> &[Ran] {
+    runs.chunk_by(|one, next| one.engine.is_lazy() == next.engine.is_lazy()).next().unwrap_or(runs)
 }
 
 fn fewest_steps(runs: &[Ran]) -> u64 {
@@ -149,6 +165,10 @@ pub(crate) fn outline(ran: &Ran) -> String {
 
 /// The verdict on some runs of one program, and the reason for it.
 pub(crate) fn compare(runs: &[Ran]) -> (Verdict, String) {
+    lazy::beside_strict(compare_peers(peers(runs)), runs)
+}
+
+fn compare_peers(runs: &[Ran]) -> (Verdict, String) {
     let steps = counted(fewest_steps(runs), "step");
     let mut verdict = (
         Verdict::Agree,
