@@ -19,10 +19,11 @@ function syntaxOf(text, code) {
   /** @param {string} token */
   const kind = (token) => {
     if (code.keywords.includes(token)) return "keyword";
+    if (token === "->") return "unbroken";
     if (/^(\d|[0-9a-f]{8}$)/.test(token)) return "number";
     return /^[A-Z]/.test(token) ? "upper" : "";
   };
-  const tokens = before.match(/[\w']+|[^\w']+/g) ?? [];
+  const tokens = before.match(/[\w']+|->|[^\w']/gu) ?? [];
   return [...tokens.flatMap((token) => Array.from(token).fill(kind(token))), ...Array.from(after).fill("comment")];
 }
 

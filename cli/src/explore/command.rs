@@ -18,7 +18,7 @@ use crate::report::{Answer, Report};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  zarf explore examples/sort.zarf --in 0=3,30,10,20 --heap 60 -o sort.html
+  zarf explore examples/sort.zarf --in 0=3,30,10,20 --heap 40 -o sort.html
   zarf explore examples/sha1.zarf --around 5000 -o sha1.html
   zarf explore examples/integrity/pump_leaky.zarf -o leak.html
   zarf explore counterexample.json -o page.html

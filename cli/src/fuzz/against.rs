@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use zarf_campaign::{Campaign, Cancel, Failure};
+use zarf_campaign::{Campaign, Cancel, Failure, Violation};
 use zarf_evidence::{Diagnostic, RuleSet, Verdict};
 use zarf_fuzz::{Case, Features, Specimen};
 
 use super::counterexample::{self, SHRINK_ATTEMPTS};
-use super::{Arguments, summary};
+use super::{Arguments, DEFAULT_CASES, summary};
 use crate::against::{self, COUNTERS, FUEL, Lapse, Shrunk, Trial};
 use crate::console::Console;
+use crate::diff::DEFAULT_FUEL;
 use crate::explore::Finding;
 use crate::files;
 use crate::program::InputFlags;
@@ -115,47 +116,23 @@ struct Search<'a> {
 impl Search<'_> {
     fn tell(&self, trial: Trial, failure: &Failure) -> Told {
         let (seed, index) = (self.arguments.seed, failure.index);
-        let mut attempts = 0..SHRINK_ATTEMPTS;
-        let go_on = || attempts.next().is_some() && !self.cancel.is_cancelled();
-        let case = self.campaign.case(&trial, index).ok();
-        let (mut report, mut command) = (Report::new(Verdict::Failed), self.up_to(index));
-        let (case, lapse) = match case.map(|case| trial.shrink(case, &failure.violation, go_on)) {
-            Some(Shrunk::Alone(case, lapse)) => {
-                report = counterexample::show(report, &case.specimen);
-                (Some(case), Some(lapse))
-            }
-            Some(Shrunk::Mute(lapse)) => (None, Some(lapse)),
-            Some(Shrunk::Elusive(case)) => {
-                report = report.line(match self.cancel.is_cancelled() {
-                    true => "not shrunk: interrupted",
-                    false => "not shrunk: a fresh process does not fail on it, so the command keeps something from case to case, or is not deterministic",
-                });
-                (Some(case), None)
-            }
-            None => (None, None),
-        };
+        let (mut report, case, lapse) = self.shrink(trial, failure);
         let violation = lapse.as_ref().map_or(&failure.violation, |it| &it.violation);
-        report = lapse.iter().fold(report, |report, lapse| lapse.quote(report));
-        report = match &case {
-            Some(_) => {
-                report.summary(format_args!("case {index} of seed {seed} breaks {violation}"))
-            }
-            None => report.summary(&violation.message),
-        };
-        let saved = case
-            .as_ref()
-            .map(|case| Ok::<_, Report>((case, self.save(case, &violation.to_string(), index)?)));
-        let mut file = None;
-        match saved {
-            Some(Ok((case, path))) => {
-                if lapse.is_some() {
-                    command = self.by_file(case, &path);
+        let (mut command, mut file) = (self.up_to(index), None);
+        if let Some(case) = &case {
+            report = report.summary(format_args!("case {index} of seed {seed} breaks {violation}"));
+            match self.save(case, violation, index) {
+                Ok(path) => {
+                    report = report.line(format_args!("written to {}", path.display()));
+                    if lapse.is_some() {
+                        command = self.by_file(case, &path);
+                    }
+                    file = Some(path.display().to_string());
                 }
-                report = report.line(format_args!("written to {}", path.display()));
-                file = Some(path.to_string_lossy().into_owned());
+                Err(error) => report = report.line(error.cause()),
             }
-            Some(Err(error)) => report = report.line(error.cause()),
-            None => {}
+        } else {
+            report = report.summary(&violation.message);
         }
         let program = case.as_ref().and_then(|it| against::program_of(&it.specimen));
         let failure = json!({
@@ -164,22 +141,49 @@ impl Search<'_> {
             "program": program.map(|it| it.to_string()), "file": file, "replay": command,
             "reply": lapse.as_ref().map(|it| &it.reply), "stderr": lapse.as_ref().map(|it| &it.stderr),
         });
-        let finding =
-            case.zip(lapse).and_then(|(case, lapse)| finding(self.arguments, &case, *lapse).ok());
+        let finding = case
+            .zip(lapse)
+            .and_then(|(case, lapse)| finding(self.arguments, &case, FUEL, lapse).ok());
         let lines = report.line(format_args!("replay: {command}")).lines;
         Told { lines, failure, finding: finding.map(|it| json!(it)) }
+    }
+
+    /// What people see of the shrinking, the case that it leaves, and how a fresh process fails on that.
+    fn shrink(&self, trial: Trial, failure: &Failure) -> (Report, Option<Case>, Option<Lapse>) {
+        let report = Report::new(Verdict::Failed);
+        // If the generator panicked, there is no case.
+        let Ok(case) = self.campaign.case(&trial, failure.index) else {
+            return (report, None, None);
+        };
+        let mut attempts = 0..SHRINK_ATTEMPTS;
+        let go_on = || attempts.next().is_some() && !self.cancel.is_cancelled();
+        match trial.shrink(case, &failure.violation, go_on) {
+            Shrunk::Alone(case, lapse) => (
+                lapse.quote(counterexample::show(report, &case.specimen)),
+                Some(case),
+                Some(*lapse),
+            ),
+            Shrunk::Mute(lapse) => (lapse.quote(report), None, Some(*lapse)),
+            Shrunk::Elusive(case) if self.cancel.is_cancelled() => {
+                (report.line("not shrunk: interrupted"), Some(case), None)
+            }
+            Shrunk::Elusive(case) => {
+                let why = "not shrunk: a fresh process does not fail on it, so the command keeps something \
+                    from case to case, or is not deterministic";
+                (report.line(why), Some(case), None)
+            }
+        }
     }
 
     /// The command that gives one process every case up to this one.
     fn up_to(&self, index: u64) -> String {
         let Arguments { seed, foreign, shard, cases, .. } = self.arguments;
-        let extent = match (shard, cases) {
-            (Some(shard), Some(cases)) => format!("--cases {cases} --shard {shard}"),
-            (Some(shard), None) => match self.arguments.has_end() {
-                true => format!("--shard {shard}"),
-                false => format!("--cases {} --shard {shard}", u64::MAX),
-            },
-            (None, _) => format!("--cases {}", index + 1),
+        let endless = (!self.arguments.has_end()).then_some(u64::MAX);
+        let extent = match shard {
+            Some(shard) => {
+                format!("--cases {} --shard {shard}", cases.or(endless).unwrap_or(DEFAULT_CASES))
+            }
+            None => format!("--cases {}", index + 1),
         };
         let features =
             foreign.features.iter().map(|it| format!("--features {}", files::shell_word(it)));
@@ -195,7 +199,7 @@ impl Search<'_> {
         Vec::from_iter(words).join(" ")
     }
 
-    fn save(&self, case: &Case, violation: &str, index: u64) -> Result<PathBuf, Report> {
+    fn save(&self, case: &Case, violation: &Violation, index: u64) -> Result<PathBuf, Report> {
         let mut content = case.specimen.to_bytes();
         if let Specimen::Program(_) = case.specimen {
             content.splice(..0, format!("-- {violation}\n").bytes());
@@ -204,8 +208,8 @@ impl Search<'_> {
     }
 }
 
-fn finding(arguments: &Arguments, case: &Case, lapse: Lapse) -> Result<Finding, Report> {
-    Ok(Finding::fuzz(case, Vec::new())?.against(&arguments.foreign.peer, FUEL, lapse))
+fn finding(arguments: &Arguments, case: &Case, fuel: u64, lapse: Lapse) -> Result<Finding, Report> {
+    Ok(Finding::fuzz(case, Vec::new())?.against(&arguments.foreign.peer, fuel, lapse))
 }
 
 /// `--replay`, with `--against`.
@@ -215,9 +219,9 @@ pub(super) fn replay(arguments: &Arguments, path: &Path, console: &mut Console) 
     let specimen =
         Specimen::load(&mut console.sources, path, files::read(path)?, &RuleSet::mended())?;
     let case = Case::new(specimen, inputs, false);
-    let judged = arguments.foreign.peer.judge(&case, crate::diff::DEFAULT_FUEL)?;
+    let judged = arguments.foreign.peer.judge(&case, DEFAULT_FUEL)?;
     if let Some(lapse) = &judged.lapse {
-        console.explorer.found(|| finding(arguments, &case, Lapse::clone(lapse)));
+        console.explorer.found(|| finding(arguments, &case, DEFAULT_FUEL, Lapse::clone(lapse)));
     }
     Ok(judged.as_test())
 }

@@ -136,6 +136,20 @@ fn a_checker_is_asked_about_ill_typed_programs() {
 }
 
 #[test]
+fn only_a_command_that_asks_for_faults_runs_ill_typed_programs() {
+    for (greeting, reply, verdict) in [
+        ("run faults", "echo fault oversaturated-primitive", "agree"),
+        ("run faults", "echo fault", "agree"),
+        ("run faults", "echo fault apply-integer", "disagree"),
+        ("run", "echo fault", "unknown"),
+    ] {
+        let folder = script(greeting, reply);
+        folder.write("bad.zarf", "fun main : Int = result (not 1 2)");
+        assert_eq!(folder.verdict(&format!("diff bad.zarf --unchecked {SH}")), verdict, "{reply}");
+    }
+}
+
+#[test]
 fn wrong_commands_and_flags_are_errors() {
     let folder = Folder::new();
     for flags in [

@@ -114,6 +114,24 @@ test("a bypass marks its rows, and a click follows causes back", async () => {
   });
 });
 
+test("a proof with no counterexample opens at the claim that says nothing", () => {
+  const spec = file("lock.toml", 'claim = [{ name = "few", never = "pokes > 3" }, { name = "idle", effect = "pokes > 3", guard = "poke" }]');
+  return onPage(["prove", file("lock.v", LOCK), "--spec", spec], 1, async (page) => {
+    assert.match(await textIn(page, "Why", "p"), /^vacuous.*\n.*can never hold/);
+    await page.locator(".line", { hasText: "few" }).click();
+    assert.match(await textIn(page, "Why", "p"), /^proved/);
+  });
+});
+
+test("a command's disagreement opens at the write that it gets wrong", () => {
+  const program = file("two.zarf", "fun main : Int =\n  let a = putint 0 1 in\n  let b = putint 0 2 in\n  result b\n");
+  const command = "printf 'zarf 1 run\\nout 0 1\\nout 0 3\\nfinished 3\\n'";
+  return onPage(["diff", program, "--against", command], 1, async (page) => {
+    assert.match(await textIn(page, "Source", ".current"), /let b/);
+    assert.equal(await textIn(page, "Zarf and the command", "td .bad"), "3 to port 0");
+  });
+});
+
 test("a leak has two runs, coloured values and a flow", () =>
   onPage(["integrity", example("integrity/pump_leaky.zarf")], 1, async (page) => {
     const writes = [await textIn(page, "Run 1", "td .bad"), await textIn(page, "Run 2", "td .bad")];
