@@ -47,13 +47,7 @@ impl Code {
 
     /// The operands that an instruction reads, in the order of its words.
     pub(super) fn reads(&self, pc: Pc) -> &[Word] {
-        let instruction = &self.instructions[pc.index()];
-        match &instruction.op {
-            Op::Copy(operand) | Op::Result(operand) | Op::Case { scrutinee: operand, .. } => {
-                std::slice::from_ref(operand)
-            }
-            _ => &self.operands[instruction.operands.range()],
-        }
+        &self.operands[self.instructions[pc.index()].operands.range()]
     }
 
     /// The branches of a `case`, the last of which is an `else` or an `end`.
@@ -86,6 +80,11 @@ pub(super) struct Instruction {
     /// What a `let` applies, and to what.
     pub(super) form: Form,
     pub(super) operands: List,
+    /// A copy of the first operands, which are all of them for most. Zeros fill the rest.
+    pub(super) first: [Word; 3],
+    /// The tag for the object that a `let` makes, and the id for its info word.
+    pub(super) tag: u32,
+    pub(super) id: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +92,7 @@ pub(super) struct Instruction {
 pub(super) enum Op {
     Fault(Fault),
     /// A `let` whose value needs no object.
-    Copy(Word),
+    Copy,
     /// A `let` that makes an object, and names it.
     Let,
     /// The same for arithmetic, when the next instruction is a `case` on it.
@@ -104,12 +103,9 @@ pub(super) enum Op {
     Reserve,
     /// A `let` of a group, whose name is already in this slot.
     Member(u32),
-    Result(Word),
-    /// Tries [`Code::branches`] from `first` on.
-    Case {
-        first: u32,
-        scrutinee: Word,
-    },
+    Result,
+    /// Tries [`Code::branches`] from this one on.
+    Case(u32),
 }
 
 /// What a `let` makes of its operands. All but the first are thunks.

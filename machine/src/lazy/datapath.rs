@@ -104,9 +104,9 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
         let top = self.at.bp + instruction.top as usize;
         match instruction.op {
             Op::Fault(fault) => Err(Stop::Fault(fault)),
-            Op::Copy(value) => {
+            Op::Copy => {
                 self.fetch(1);
-                self.bind(top, self.read(value))
+                self.bind(top, self.read(instruction.first[0]))
             }
             Op::Test(primitive)
                 if !CAREFUL && let Some(value) = self.test(instruction, primitive) =>
@@ -128,12 +128,12 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
                 self.bind(top, name)
             }
             Op::Member(slot) => self.member(instruction, self.at.bp + slot as usize),
-            Op::Result(value) => {
+            Op::Result => {
                 self.fetch(1);
                 self.meter.charge(State::Leave, 1);
-                Ok(Some(self.read(value)))
+                Ok(Some(self.read(instruction.first[0])))
             }
-            Op::Case { scrutinee, .. } => self.case(instruction, top, self.read(scrutinee)),
+            Op::Case(_) => self.case(instruction, top, self.read(instruction.first[0])),
         }
     }
 
@@ -155,8 +155,8 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
 
     /// The operands of a primitive. One that takes one gets 0 for a second.
     #[inline(always)]
-    fn pair(&self, operands: &[Word]) -> [Word; 2] {
-        [self.read(operands[0]), operands.get(1).map_or(Word::ZERO, |&it| self.read(it))]
+    fn pair(&self, instruction: &Instruction) -> [Word; 2] {
+        [self.read(instruction.first[0]), self.read(instruction.first[1])]
     }
 
     #[inline(always)]
@@ -190,24 +190,31 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
     /// Writes the object of a `let`, and gives its entry for the Name Table.
     #[inline(always)]
     fn make(&mut self, instruction: &Instruction) -> Result<Word, Stop> {
-        let (operands, address) = (self.operands_of(instruction), self.at.free);
-        let end = address + 1 + operands.len();
-        let Some([info, fields @ ..]) = self.heap.get_mut(address..end) else {
-            return Err(Stop::Needs(Need::Heap(1 + operands.len())));
+        let (count, address) = (instruction.operands.count as usize, self.at.free);
+        let Some([info, fields @ ..]) = self.heap.get_mut(address..address + 1 + count) else {
+            return Err(Stop::Needs(Need::Heap(1 + count)));
         };
-        for (field, &operand) in fields.iter_mut().zip(operands) {
-            *field = read(self.locals, self.at.bp, operand);
+        let (locals, bp, first) = (&*self.locals, self.at.bp, &instruction.first);
+        match fields {
+            [a] => *a = read(locals, bp, first[0]),
+            [a, b] => (*a, *b) = (read(locals, bp, first[0]), read(locals, bp, first[1])),
+            _ => {
+                let operands = &self.operands[instruction.operands.range()];
+                for at in 0..count {
+                    fields[at] = read(locals, bp, operands[at]);
+                }
+            }
         }
-        let (tag, id, state) = match instruction.form {
-            Form::Value { tag: CLOSURE, id } => (CLOSURE, id, State::MakeClosure),
-            Form::Value { tag, id } => (tag, id, State::MakeData),
-            _ => (Word::thunk_tag(self.pc), 0, State::MakeThunk),
+        (*info, self.at.free) = (Word::new(instruction.id, count), address + 1 + count);
+        let state = match instruction.form {
+            Form::Value { tag: CLOSURE, .. } => State::MakeClosure,
+            Form::Value { .. } => State::MakeData,
+            _ => State::MakeThunk,
         };
-        (*info, self.at.free) = (Word::new(id, operands.len()), end);
-        self.fetch(operands.len());
+        self.fetch(count);
         self.meter.charge(state, 1);
-        self.meter.charge(State::WriteField, operands.len());
-        Ok(Word::new(tag, address))
+        self.meter.charge(State::WriteField, count);
+        Ok(Word::new(instruction.tag, address))
     }
 
     #[inline(always)]
@@ -226,9 +233,9 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
     /// A `let` whose value is returned: it is evaluated now, and its frame is gone.
     #[inline(always)]
     fn tail(&mut self, instruction: &Instruction, top: usize) -> Moved {
-        let operands = self.operands_of(instruction);
+        let count = instruction.operands.count as usize;
         match instruction.form {
-            Form::Call(function) => self.tail_call(function, operands, top),
+            Form::Call(function) => self.tail_call(function, instruction, top),
             Form::Value { .. } => {
                 let value = self.make(instruction)?;
                 self.meter.charge(State::Leave, 1);
@@ -236,31 +243,33 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
             }
             Form::Arithmetic(primitive) | Form::Effect(primitive) => {
                 self.need_continuations(1)?;
-                self.fetch(operands.len());
+                self.fetch(count);
                 self.meter.charge(State::Leave, 1);
-                self.operate(primitive, self.pair(operands))
+                self.operate(primitive, self.pair(instruction))
             }
             Form::Apply => {
-                self.need_continuations(operands.len())?;
-                self.fetch(operands.len());
+                self.need_continuations(count)?;
+                self.fetch(count);
                 self.meter.charge(State::Leave, 1);
-                Ok(Some(self.push_arguments(operands.len(), |this, at| this.read(operands[at]))))
+                let operands = self.operands_of(instruction);
+                Ok(Some(self.push_arguments(count, |this, at| this.read(operands[at]))))
             }
         }
     }
 
     #[inline(always)]
-    fn tail_call(&mut self, function: Function, operands: &[Word], top: usize) -> Moved {
-        let (bp, count) = (self.at.bp, operands.len());
+    fn tail_call(&mut self, function: Function, call: &Instruction, top: usize) -> Moved {
+        let (bp, count) = (self.at.bp, call.operands.count as usize);
         self.need_locals(bp + function.frame as usize)?;
-        match *operands {
-            [a] => self.overwrite_frame([a]),
-            [a, b] => self.overwrite_frame([a, b]),
-            [a, b, c] => self.overwrite_frame([a, b, c]),
+        let [a, b, c] = call.first;
+        match count {
+            1 => self.overwrite_frame([self.read(a)]),
+            2 => self.overwrite_frame([self.read(a), self.read(b)]),
+            3 => self.overwrite_frame([self.read(a), self.read(b), self.read(c)]),
             // More are first staged above the frame, where they disturb nothing.
             _ => {
                 self.need_locals(top + count)?;
-                for (position, &operand) in operands.iter().enumerate() {
+                for (position, &operand) in self.operands_of(call).iter().enumerate() {
                     self.locals[top + position] = self.read(operand);
                 }
                 self.locals.copy_within(top..top + count, bp);
@@ -274,26 +283,25 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
     }
 
     #[inline(always)]
-    fn overwrite_frame<const N: usize>(&mut self, mut words: [Word; N]) {
-        for word in &mut words {
-            *word = self.read(*word);
+    fn overwrite_frame<const N: usize>(&mut self, words: [Word; N]) {
+        if let Some(slots) = self.locals[self.at.bp..].first_chunk_mut() {
+            *slots = words;
         }
-        self.locals[self.at.bp..][..N].copy_from_slice(&words);
     }
 
     /// The short cut for `let x = lt a b in case x`, when `a` and `b` are at hand. No one else can see
     /// the thunk, so it gets its room and nothing is written there.
     #[inline(always)]
     fn test(&mut self, instruction: &Instruction, primitive: Primitive) -> Option<i32> {
-        let operands = self.operands_of(instruction);
-        let end = self.at.free + 1 + operands.len();
+        let count = instruction.operands.count as usize;
+        let end = self.at.free + 1 + count;
         if end > self.heap.len() || self.fuel == 0 {
             return None;
         }
-        let value = self.compute_at_once(primitive, self.pair(operands), operands.len())?;
-        self.fetch(operands.len());
+        let value = self.compute_at_once(primitive, self.pair(instruction), count)?;
+        self.fetch(count);
         self.meter.visit([State::MakeThunk, State::TakeName, State::Bind]);
-        self.meter.charge(State::WriteField, operands.len());
+        self.meter.charge(State::WriteField, count);
         self.fetch(1);
         self.meter.visit([State::PushCase, State::PopCase]);
         (self.at.free, self.fuel, self.pc) = (end, self.fuel - 1, self.pc.next());
@@ -317,12 +325,12 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
     /// Tries the branches of a `case` in order. An integer takes the place of its name in the frame.
     #[inline(always)]
     pub(super) fn select(&mut self, case: &Instruction, value: Word) -> Moved {
-        let Op::Case { first, scrutinee } = case.op else {
+        let Op::Case(first) = case.op else {
             return Err(Stop::Fault(Fault::MalformedInstruction));
         };
         let (branches, mut tried) = (&self.code.branches[first as usize..], 0);
         let pattern = if let Some(int) = value.as_int() {
-            if let Some(slot) = scrutinee.as_slot() {
+            if let Some(slot) = case.first[0].as_slot() {
                 self.locals[self.at.bp + slot] = value;
             }
             while matches!(branches[tried].test, Test::Literal(literal) if literal != int) {
@@ -364,11 +372,12 @@ impl<'a, O: Observer, const CAREFUL: bool> Datapath<'a, '_, O, CAREFUL> {
     pub(super) fn load(&mut self, address: usize, slot: usize, count: usize) {
         let (from, to) = (&self.heap[address + 1..][..count], &mut self.locals[slot..][..count]);
         // There are few, and a copy of unknown length would be a call.
-        match count {
-            0 => {}
-            1 => to[..1].copy_from_slice(&from[..1]),
-            2 => to[..2].copy_from_slice(&from[..2]),
-            _ => to.copy_from_slice(from),
+        match (to, from) {
+            ([], _) => {}
+            ([a], &[x]) => *a = x,
+            ([a, b], &[x, y]) => (*a, *b) = (x, y),
+            ([a, b, c], &[x, y, z]) => (*a, *b, *c) = (x, y, z),
+            (to, from) => to.copy_from_slice(from),
         }
     }
 

@@ -159,7 +159,7 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
                 self.meter.charge(State::Alu, 1);
                 return Err(Stop::Collect(first));
             }
-            _ => (primitive.compute(first, second).unwrap_or_default(), State::Alu),
+            _ => (arithmetic(primitive, first, second), State::Alu),
         };
         self.meter.charge(state, 1);
         Ok(Some(Word::int(value)))
@@ -199,13 +199,18 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
         [first, second]: [Word; 2],
         count: usize,
     ) -> Option<i32> {
-        let known = |it: Word| if it.is_name() { self.table[it.bits()] } else { it }.as_int();
-        let value = primitive.compute(known(first)?, known(second)?)?;
+        let value = arithmetic(primitive, self.known(first)?, self.known(second)?);
         let names = 1 + usize::from(first.is_name()) + usize::from(second.is_name());
         self.meter.charge(State::LookUp, names);
         self.meter.charge(State::CopyArgument, count);
         self.meter.visit([State::OpenThunk, State::PushUpdate, State::Alu, State::Update]);
         Some(value)
+    }
+
+    /// The integer that a word is, or stands for already.
+    #[inline(always)]
+    fn known(&self, word: Word) -> Option<i32> {
+        if word.is_name() { self.table[word.bits()].as_int() } else { word.as_int() }
     }
 
     /// The operands in a primitive's thunk. One that takes one gets 0 for a second.
@@ -239,6 +244,16 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
     fn pop(&mut self, state: State) {
         self.meter.charge(state, 1);
         self.at.height -= 1;
+    }
+}
+
+/// The commonest two spare a jump through a table.
+#[inline(always)]
+fn arithmetic(primitive: Primitive, first: i32, second: i32) -> i32 {
+    match primitive {
+        Primitive::Add => first.wrapping_add(second),
+        Primitive::Sub => first.wrapping_sub(second),
+        _ => primitive.compute(first, second).unwrap_or_default(),
     }
 }
 

@@ -43,8 +43,8 @@ pub(super) fn live_slots(code: &Code, start: Pc, is_waiting: bool, drops_else: b
             }
         }
         match op {
-            Op::Fault(_) | Op::Result(_) | Op::Tail => {}
-            Op::Case { first, .. } => {
+            Op::Fault(_) | Op::Result | Op::Tail => {}
+            Op::Case(first) => {
                 let has_body = |test| test != Test::End && !(drops_else && test == Test::Else);
                 let branches = code.branches_from(first).iter();
                 pending.extend(branches.filter(|it| has_body(it.test)).map(|it| it.body));

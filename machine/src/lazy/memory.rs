@@ -6,7 +6,7 @@ use super::code::Pc;
 use super::word::Word;
 use super::{MAX_CONTINUATIONS, MAX_HEAP, MAX_LOCALS, Options};
 
-/// What a memory starts with, but for the heap, which starts with eight times as much.
+/// What each stack starts with. The Name Table starts with twice as much, and the heap with eight times.
 const FIRST_LENGTH: usize = 128;
 /// The size at which a growing heap is first collected.
 const FIRST_HEAP: usize = 1 << 15;
@@ -109,8 +109,8 @@ impl Memory {
             at: Pointers { free: 1, ..Pointers::default() },
             locals: vec![Word::ZERO; stack],
             continuations: vec![Continuation::Argument(Word::ZERO); stack],
-            table: vec![Word::ZERO; FIRST_LENGTH],
-            marks: vec![0; FIRST_LENGTH / BLOCK],
+            table: vec![Word::ZERO; 2 * FIRST_LENGTH],
+            marks: vec![0; 2 * FIRST_LENGTH / BLOCK],
             heap: vec![Word::ZERO; heap],
             spare: Vec::new(),
             granted: if options.collect_always { 1 } else { heap },

@@ -129,8 +129,11 @@ impl<O: Observer> Meter<'_, O> {
     /// Charges for one visit to each state.
     #[inline(always)]
     pub(super) fn visit<const N: usize>(&mut self, states: [State; N]) {
-        for state in states {
-            self.charge(state, 1);
+        let mut at = 0;
+        // An iterator is not always inlined in a function as large as the datapath's.
+        while at < N {
+            self.charge(states[at], 1);
+            at += 1;
         }
     }
 }

@@ -91,8 +91,8 @@ impl Machine<'_> {
         let heading = match self.code.instructions[self.pc.index()].op {
             Op::Fault(_) => format!("{:#010x}", self.binary.image()[word]),
             Op::Reserve => "rec".to_owned(),
-            Op::Result(_) => "result".to_owned(),
-            Op::Case { .. } => "case".to_owned(),
+            Op::Result => "result".to_owned(),
+            Op::Case(_) => "case".to_owned(),
             _ => self.application("let", self.pc),
         };
         let frame = &self.memory.locals[self.memory.at.bp..];

@@ -7,7 +7,7 @@ use zarf_isa::word::FIRST_ID;
 
 use super::code::Pc;
 
-/// 32 bits and a tag.
+/// 32 bits and a tag. The tag is the low half, where it is quicker to test.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Word(u64);
 
@@ -34,12 +34,12 @@ impl Word {
 
     #[inline(always)]
     pub(super) const fn new(tag: u32, bits: usize) -> Word {
-        Word((tag as u64) << 32 | bits as u32 as u64)
+        Word((bits as u64) << 32 | tag as u64)
     }
 
     #[inline(always)]
     pub(super) const fn int(value: i32) -> Word {
-        Word(value as u32 as u64)
+        Word::new(0, value as u32 as usize)
     }
 
     #[inline(always)]
@@ -71,18 +71,18 @@ impl Word {
 
     #[inline(always)]
     pub(super) const fn tag(self) -> u32 {
-        (self.0 >> 32) as u32
+        self.0 as u32
     }
 
     /// The 32 bits, as a name, an address or a count.
     #[inline(always)]
     pub(super) const fn bits(self) -> usize {
-        self.0 as u32 as usize
+        (self.0 >> 32) as usize
     }
 
     #[inline(always)]
     pub(super) const fn as_int(self) -> Option<i32> {
-        if self.tag() == 0 { Some(self.0 as i32) } else { None }
+        if self.tag() == 0 { Some(self.bits() as i32) } else { None }
     }
 
     #[inline(always)]
@@ -92,7 +92,7 @@ impl Word {
 
     #[inline(always)]
     pub(super) const fn as_callee(self) -> Option<u32> {
-        if self.tag() == CALLEE { Some(self.0 as u32) } else { None }
+        if self.tag() == CALLEE { Some(self.bits() as u32) } else { None }
     }
 
     /// The `let` that made this thunk.
@@ -104,7 +104,7 @@ impl Word {
     /// The `let` that made the thunk whose place this holds.
     #[inline(always)]
     pub(super) const fn as_busy(self) -> Option<Pc> {
-        if self.tag() == BUSY { Some(Pc(self.0 as u32)) } else { None }
+        if self.tag() == BUSY { Some(Pc(self.bits() as u32)) } else { None }
     }
 
     #[inline(always)]

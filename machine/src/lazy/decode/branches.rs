@@ -30,10 +30,7 @@ impl Decoder<'_> {
             locals,
             top: self.top,
         });
-        self.emit(
-            word,
-            scrutinee.map_or_else(Op::Fault, |it| Op::Case { first: 0, scrutinee: it }),
-        );
+        self.emit_with(word, Op::Case(0), scrutinee);
     }
 
     /// Moves to the body of the next branch, if the function has one more. The decoder is `in_step`
@@ -55,7 +52,7 @@ impl Decoder<'_> {
                 self.cases.push(case);
                 return true;
             }
-            if let Op::Case { first, .. } = &mut self.code.instructions[case.pc.index()].op {
+            if let Op::Case(first) = &mut self.code.instructions[case.pc.index()].op {
                 *first = self.code.branches.len() as u32;
             }
             self.code.branches.extend(self.branches.drain(case.first_branch..));

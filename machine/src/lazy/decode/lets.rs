@@ -18,8 +18,8 @@ impl Decoder<'_> {
             _ if self.locals.len() >= self.declared_locals => {
                 self.emit(word, Op::Fault(Fault::LocalOutOfBounds));
             }
-            Ok((Form::Apply, List { first, count: 1 })) => {
-                self.emit(word, Op::Copy(self.code.operands[first as usize]));
+            Ok((Form::Apply, operands)) if operands.count == 1 => {
+                self.emit_let(word, Op::Copy, Form::Apply, operands);
             }
             Ok((form, operands)) => self.emit_let(word, Op::Let, form, operands),
             Err((word, fault)) => self.emit(word, Op::Fault(fault)),

@@ -109,7 +109,7 @@ impl<'a> Decoder<'a> {
                     if let Some(last) = self.maker_of(value, start) {
                         last.op = Op::Tail;
                     }
-                    self.emit(word, value.map_or_else(Op::Fault, Op::Result));
+                    self.emit_with(word, Op::Result, value);
                     return Some(());
                 }
                 _ => return self.lose_place(word, Fault::MalformedInstruction),
@@ -151,8 +151,25 @@ impl<'a> Decoder<'a> {
         self.emit_let(word, op, Form::Apply, List::default());
     }
 
+    /// Emits an instruction that has one operand, or else what is wrong with that.
+    fn emit_with(&mut self, word: usize, op: Op, operand: Result<Word, Fault>) {
+        let operands = List { first: self.code.operands.len() as u32, count: 1 };
+        self.code.operands.extend(operand);
+        match operand {
+            Ok(_) => self.emit_let(word, op, Form::Apply, operands),
+            Err(fault) => self.emit(word, Op::Fault(fault)),
+        }
+    }
+
     fn emit_let(&mut self, word: usize, op: Op, form: Form, operands: List) {
-        self.code.instructions.push(Instruction { op, top: self.top, form, operands });
+        let all = &self.code.operands[operands.range()];
+        let first = std::array::from_fn(|at| all.get(at).copied().unwrap_or(Word::ZERO));
+        let (tag, id) = match form {
+            Form::Value { tag, id } => (tag, id),
+            _ => (Word::thunk_tag(self.pc()), 0),
+        };
+        let top = self.top;
+        self.code.instructions.push(Instruction { op, top, form, operands, first, tag, id });
         // A body that ends too soon is blamed on its last word.
         self.code.words.push(word.min(self.cursor.words.len().saturating_sub(1)) as u32);
     }
