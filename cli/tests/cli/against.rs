@@ -67,7 +67,8 @@ fn features_spare_what_is_not_built_yet() {
         folder.verdict(&format!("fuzz {PYTHON} --features no-closures --cases 100")),
         "passed"
     );
-    let failure = &folder.json(&format!("fuzz {PYTHON}"))["failure"];
+    let failure =
+        &folder.json(&format!("fuzz {PYTHON} --features closures,add --jobs 1"))["failure"];
     assert_eq!(
         [&failure["property"], &failure["instructions"]],
         [&Value::from("no-crash"), &2.into()]
