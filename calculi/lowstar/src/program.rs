@@ -11,7 +11,7 @@ use zarf_evidence::{
 };
 
 use crate::build::Build;
-use crate::check::{Checked, check, premises};
+use crate::check::{Checked, MOST_DIAGNOSTICS, check, premises};
 use crate::inputs::Dice;
 use crate::leak::{self, Origin};
 use crate::low::{FunctionId, Module};
@@ -25,7 +25,6 @@ const CALLS_OF_EACH: u64 = 4;
 const MOST_DRAWN_CALLS: usize = 400;
 /// A watched run of WebAssembly is recorded first, and so has a limit.
 const MOST_WATCHED_FUEL: u64 = 20_000_000;
-const MOST_DIAGNOSTICS: usize = 100;
 
 /// A Low* program.
 pub struct Program {

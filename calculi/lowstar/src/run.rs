@@ -12,6 +12,7 @@ pub(crate) const STACK_BYTES: u32 = 1 << 20;
 pub(crate) const MOST_CALLS: usize = 10_000;
 /// The most terms that wait for one another in an interpreter, which bounds its own memory.
 pub(crate) const MOST_PENDING: usize = 500_000;
+const BYTES_OF_A_STEP: u32 = 256;
 
 named! {
     /// The engines.
@@ -208,6 +209,11 @@ impl Observer<'_> {
         let watched =
             self.watcher.as_mut().map(|it| it(Step::new(rule.name(), depth, span, text())));
         if watched.is_some_and(|flow| flow.is_break()) { Err(Stop::OutOfFuel) } else { Ok(()) }
+    }
+
+    /// Takes fuel for work on many bytes at once, so that fuel bounds a run's time.
+    pub(crate) fn charge(&mut self, bytes: u32) {
+        self.fuel = self.fuel.saturating_sub((bytes / BYTES_OF_A_STEP).into()).max(self.steps);
     }
 
     #[inline]

@@ -190,6 +190,7 @@ impl Machine<'_, '_> {
                 if address + size as usize > self.stack_end {
                     return Err(Stop::OutOfStack);
                 }
+                self.observer.charge(size);
                 self.memory.resize(address + size as usize, GARBAGE);
                 self.step(Rule::New, span, || format!("new {size} → {address}"))?;
                 return Ok(address as u64);
@@ -220,6 +221,7 @@ impl Machine<'_, '_> {
         span: Span,
     ) -> Result<Range<usize>, Stop> {
         self.observer.see(channel, at, span);
+        self.observer.charge(size);
         let bytes = at as usize..at as usize + size as usize;
         if bytes.end <= self.memory.len() {
             Ok(bytes)

@@ -1,19 +1,19 @@
 //! One walk over C♭ that unrolls short loops, inlines small functions, folds constants, and drops the bounds checks
 //! that cannot fail. It adds no branch, and its growth has a budget that is linear in the program.
 
-use super::promote::promote;
+use super::promote::{MOST_LOCALS, promote};
 use super::{Declaration, Expr, Function, Local, Op, Type, compute};
 use crate::deeper;
 use crate::low::{FunctionId, Operator};
 use crate::passes::{Passes, Rule};
 use crate::plant::Plant;
 
-// Weights are in nodes of C♭, with a byte of stack as one more.
-const HEAVIEST_INLINED: u64 = 1500;
-const HEAVIEST_UNROLLED: u64 = 12_000;
+// Weights are in nodes of C♭, with a byte of stack as three more.
+const HEAVIEST_INLINED: u64 = 4000;
+const HEAVIEST_UNROLLED: u64 = 20_000;
 const MOST_TURNS: u64 = 32;
-const INLINING_DEPTH: usize = 3;
-const BUDGET_OF_A_FUNCTION: u64 = 40_000;
+const INLINING_DEPTH: usize = 6;
+const BUDGET_OF_A_FUNCTION: u64 = 60_000;
 const BUDGET_OF_A_PROGRAM: u64 = 200_000;
 /// What the program's budget gains from each node of the program.
 const BUDGET_OF_A_NODE: u64 = 4;
@@ -63,7 +63,7 @@ impl<'a> Optimiser<'a> {
     fn weight(&self, expr: &Expr, limit: u64) -> Option<u64> {
         let mut total = match expr.op {
             Op::Call(id) => self.inlined[id.0].unwrap_or(HEAVIEST_INLINED) + 1,
-            Op::New(bytes) => u64::from(bytes) + 1,
+            Op::New(bytes) => 3 * u64::from(bytes) + 1,
             _ => 1,
         };
         let turns =
@@ -166,6 +166,7 @@ impl Walk<'_> {
 
     fn afford(&mut self, weight: Option<u64>) -> bool {
         weight
+            .filter(|_| self.locals.len() < MOST_LOCALS)
             .and_then(|weight| self.budget.checked_sub(weight))
             .map(|left| self.budget = left)
             .is_some()

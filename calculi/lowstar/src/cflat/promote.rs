@@ -9,8 +9,8 @@ use crate::deeper;
 use crate::passes::{Passes, Rule};
 
 const LARGEST_PROMOTED: u32 = 256;
-/// No buffer is promoted in a function that has this many locals.
-const MOST_LOCALS: usize = 10_000;
+/// Optimisation adds no more locals to a function that has this many.
+pub(super) const MOST_LOCALS: usize = 10_000;
 
 /// The size and type of what is at each offset, and the local that takes its place.
 type Cells = BTreeMap<u32, (u32, Type, Local)>;

@@ -7,7 +7,9 @@ use zarf_evidence::{Diagnostic, Span};
 
 use super::calls::BUILTINS;
 use super::constants::Constants;
-use super::{Checked, Checker, Checking, Global, Names, Signature, lifetimes, unknown};
+use super::{
+    Checked, Checker, Checking, Global, MOST_DIAGNOSTICS, Names, Signature, lifetimes, unknown,
+};
 use crate::deeper;
 use crate::low::{self, Buffer, Form, FunctionId, Length, Module, Slot, Struct, Type, Width};
 use crate::syntax::{self, Expr, Item, Name, TypeKind};
@@ -33,6 +35,9 @@ pub(crate) fn check(items: &[Item]) -> Result<Checked, Vec<Diagnostic>> {
     let mut module = Module { globals: constants.globals, functions: Vec::new() };
     let mut errors = Vec::new();
     for function in functions {
+        if errors.len() == MOST_DIAGNOSTICS {
+            break;
+        }
         match Checker::new(&names).function(function, &mut objections) {
             Ok(function) => module.functions.push(function),
             Err(error) => errors.push(error),

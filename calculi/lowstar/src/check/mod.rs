@@ -21,6 +21,9 @@ use crate::low::{Form, FunctionId, GlobalId, Module, Slot, Term, Type, Variable,
 
 pub(crate) use declarations::check;
 
+/// No more errors than this are reported.
+pub(crate) const MOST_DIAGNOSTICS: usize = 100;
+
 type Checking<T> = Result<T, Diagnostic>;
 
 /// A program whose plain types are right.

@@ -24,9 +24,7 @@ impl Writer<'_> {
         let text = match self.rng.below(24) {
             0..6 => self.write_element(),
             6 | 7 => self.assign(),
-            8..11 => {
-                self.rng.pick(&self.functions).cloned().map(|callee| self.call(&callee, None) + ";")
-            }
+            8..11 => self.call_statement(),
             11 | 12 if may_nest => Some(self.conditional()),
             13..16 if may_nest => Some(self.for_loop()),
             16 if may_nest => Some(self.while_loop()),
@@ -44,6 +42,17 @@ impl Writer<'_> {
         let least = if value.starts_with('[') && !mutable { self.depth } else { 0 };
         self.scope.push(Var { mutable, ..Var::new(name, ty, (least, self.depth)) });
         text
+    }
+
+    fn call_statement(&mut self) -> Option<String> {
+        let callee = self.rng.pick(&self.functions)?.clone();
+        let call = self.call(&callee, None);
+        let Some(ty) = callee.result.filter(|_| !self.rng.one_in(4)) else {
+            return Some(call + ";");
+        };
+        let name = self.name("r");
+        self.scope.push(Var::new(name.clone(), ty, (0, self.depth)));
+        Some(format!("let {name} = {call};"))
     }
 
     fn variable(&mut self, test: impl Fn(&Self, &Var) -> bool) -> Option<Var> {

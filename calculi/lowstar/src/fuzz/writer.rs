@@ -315,7 +315,7 @@ impl Writer<'_> {
             body += &part("", &format!("if {fuel} > 0 {{\n{call};\n}}\n"));
         }
         self.room += 8;
-        let deepest = if self.careless && self.rng.one_in(3) { FUNCTION } else { CALLERS };
+        let deepest = if self.careless && self.rng.one_in(2) { FUNCTION } else { CALLERS };
         let value =
             signature.result.as_ref().map(|ty| self.expression(ty, deepest)).unwrap_or_default();
         self.scope.truncate(globals);

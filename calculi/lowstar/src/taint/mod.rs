@@ -10,6 +10,8 @@ mod interface;
 mod memory;
 mod range;
 mod state;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use flow::Flow;

@@ -4,7 +4,7 @@ use wasm_encoder::{BlockType, Instruction as I, MemArg, ValType};
 use zarf_evidence::Span;
 
 use super::{OVERFLOW_FLAG, STACK_FLOOR};
-use crate::cflat::{Expr, Function, Op, Type};
+use crate::cflat::{Expr, Function, Local, Op, Type};
 use crate::deeper;
 use crate::low::Operator;
 use crate::passes::{Passes, Rule};
@@ -39,6 +39,8 @@ struct Emitter<'a> {
     /// The local that points to the frame, and how much of the frame is given out.
     frame: u32,
     used: u32,
+    /// Up to where the frame is cleared ahead.
+    cleared: u32,
     /// Locals of 32 bits that are free again.
     spare: Vec<u32>,
 }
@@ -56,10 +58,10 @@ pub(super) fn constant(value: u32) -> I<'static> {
 }
 
 /// Each `new` has a place of its own in the frame. A frame that can never fit is cut to the least such size.
-pub(super) fn frame_size(function: &Function) -> u32 {
+pub(super) fn frame_size(expr: &Expr) -> u32 {
     let size =
         |expr: &Expr| if let Op::New(bytes) = expr.op { bytes.next_multiple_of(8) } else { 0 };
-    function.body.walk().map(size).fold(0, u32::saturating_add).min(STACK_BYTES + 8)
+    expr.walk().map(size).fold(0, u32::saturating_add).min(STACK_BYTES + 8)
 }
 
 pub(super) fn function(
@@ -72,8 +74,9 @@ pub(super) fn function(
     let locals =
         function.locals[function.arity..].iter().filter_map(|it| value_type(it.ty)).collect();
     let (arity, body) = (function.arity, Body { locals, code: Vec::new() });
-    let mut emitter = Emitter { places, passes, arity, body, frame: 0, used: 0, spare: Vec::new() };
-    let (size, saved) = (frame_size(function), emitter.temporary());
+    let mut emitter =
+        Emitter { places, passes, arity, body, frame: 0, used: 0, cleared: 0, spare: Vec::new() };
+    let (size, saved) = (frame_size(&function.body), emitter.temporary());
     emitter.frame = emitter.temporary();
     if size > 0 {
         emitter.put(
@@ -150,6 +153,9 @@ impl Emitter<'_> {
             }
             Op::Sequence => return self.sequence(expr),
             Op::If => {
+                if expr.ty == Type::Pointer {
+                    self.clear_ahead(expr);
+                }
                 self.expr(&args[0]);
                 let result = value_type(expr.ty).map_or(BlockType::Empty, BlockType::Result);
                 self.put(args[0].span, [I::If(result)]);
@@ -212,6 +218,20 @@ impl Emitter<'_> {
             if step.ty != Type::Unit && !is_value {
                 self.put(step.span, [I::Drop]);
             }
+        }
+    }
+
+    /// Clears the memory of each `new` in a branch that gives a pointer. After the branches meet, the taint analysis
+    /// cannot tell that the pointer never leads to the memory of the branch not taken, where old secrets would lie.
+    fn clear_ahead(&mut self, conditional: &Expr) {
+        if self.used < self.cleared {
+            return;
+        }
+        let (size, span) = (frame_size(conditional), conditional.span);
+        self.cleared = self.used.saturating_add(size);
+        if size > 0 {
+            let frame = Expr::local(Local(self.frame as usize), Type::Pointer, span);
+            self.zero(&frame.offset(self.used), size, span);
         }
     }
 

@@ -111,7 +111,7 @@ fn deepest_stack(needed: &[Needed]) -> Option<u32> {
     let (mut depths, mut done) = (vec![0u32; needed.len()], 0);
     while let Some(next) = ready.pop() {
         done += 1;
-        depths[next] = depths[next].saturating_add(emit::frame_size(&needed[next].function));
+        depths[next] = depths[next].saturating_add(emit::frame_size(&needed[next].function.body));
         for &callee in &needed[next].callees {
             depths[callee] = depths[callee].max(depths[next]);
             callers[callee] -= 1;

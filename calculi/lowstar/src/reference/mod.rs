@@ -1,8 +1,8 @@
 //! The reference interpreter of λow*. A pointer knows its buffer and its bounds, and there are no bytes.
 
-use std::fmt;
-use std::rc::Rc;
+mod value;
 
+use value::{Pointer, Value, listed, narrow};
 use zarf_evidence::{Span, named};
 
 use crate::deeper;
@@ -36,54 +36,10 @@ named! {
     }
 }
 
-#[derive(Clone, Debug)]
-enum Value {
-    Unit,
-    Int(u64),
-    Struct(Rc<[Value]>),
-    Pointer(Pointer),
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Pointer {
-    /// The buffer's position on the stack, and its serial number, which tells it from later ones there.
-    block: u32,
-    serial: u32,
-    start: u32,
-    length: u32,
-}
-
 struct Block {
     serial: u32,
     bytes: u64,
     cells: Vec<Value>,
-}
-
-impl fmt::Display for Value {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Value::Unit => f.write_str("()"),
-            Value::Int(value) => write!(f, "{value}"),
-            Value::Struct(fields) => write!(f, "{{{}}}", listed(fields)),
-            Value::Pointer(Pointer { serial, start, length, .. }) => {
-                write!(f, "#{serial}[{start}..+{length}]")
-            }
-        }
-    }
-}
-
-fn listed(values: &[Value]) -> String {
-    Vec::from_iter(values.iter().map(Value::to_string)).join(", ")
-}
-
-impl Value {
-    fn datum(&self) -> Datum {
-        match self {
-            Value::Int(value) => Datum::Int(*value),
-            Value::Struct(fields) => Datum::Parts(fields.iter().map(Value::datum).collect()),
-            Value::Unit | Value::Pointer(_) => Datum::Unit,
-        }
-    }
 }
 
 struct Machine<'a, 'w> {
@@ -369,6 +325,7 @@ impl<'a> Machine<'a, '_> {
         if self.stack_bytes + bytes > STACK_BYTES.into() {
             return Err(Stop::OutOfStack);
         }
+        self.observer.charge(bytes as u32);
         let pointer = self.push(cells, bytes);
         self.step(Rule::NewBuf, term.span, || pointer.to_string())?;
         Ok(pointer)
@@ -394,13 +351,4 @@ impl<'a> Machine<'a, '_> {
         let block = block.ok_or_else(|| Stop::fault(Fault::DanglingBuffer, span))?;
         Ok(&mut block.cells[at.start as usize])
     }
-}
-
-fn narrow(whole: Pointer, start: u64, count: u64, span: Span) -> Result<Pointer, Stop> {
-    if start + count > whole.length.into() {
-        let part = if count == 1 { format!("index {start}") } else { format!("{start}..+{count}") };
-        let message = format!("{part} is outside a buffer of length {}", whole.length);
-        return Err(Stop::Fault(Fault::OutOfBounds, span, message));
-    }
-    Ok(Pointer { start: whole.start + start as u32, length: count as u32, ..whole })
 }
