@@ -1,6 +1,7 @@
 //! The engines agree on how a run ends and on what it writes.
 
 use zarf_isa::{Ending, Run};
+use zarf_machine::strict::Outcome;
 
 use super::{Checked, Property};
 
@@ -18,6 +19,18 @@ pub(super) fn agree(runs: &[(&str, Run)], fuel: u64) -> Checked {
         }
     }
     Ok(())
+}
+
+/// The machine's two loops agree on everything, cycles and collections included.
+pub(super) fn same_cost(observed: &Outcome, express: &Outcome) -> Checked {
+    if observed == express {
+        return Ok(());
+    }
+    let [one, other] = [observed, express].map(|Outcome { run, cycles, collections, .. }| {
+        let (ending, steps, outputs) = (ending(&run.ending), run.steps, &run.outputs);
+        format!("{ending} after {steps} steps, {cycles} cycles and {collections} collections, having written {outputs:?}")
+    });
+    Err(Property::EnginesAgree.violated(format!("the machine {one}, but its express loop {other}")))
 }
 
 fn difference(one: &Run, other: &Run, fuel: u64) -> Option<(String, String)> {

@@ -29,7 +29,7 @@ const FUEL: u64 = 20_000;
 const DAMAGED_FUEL: u64 = 2_500;
 /// How much of a final value is compared. One that shares its parts can be vast as a tree.
 const VALUE_NODES: usize = 4096;
-/// The words of the heap that the machine tries first, so that collections happen.
+/// The fewest words of the heap that the machine tries first, so that collections happen.
 const SMALL_HEAP: usize = 32;
 /// The words of the stack that go with it. Each collection reads them all.
 const SMALL_STACK: usize = 512;
@@ -238,14 +238,19 @@ impl Trial<'_> {
 
     fn execute(&mut self, binary: &Binary) -> Checked<Run> {
         let options = self.machine_options();
+        let inputs = &self.case.inputs;
+        // A run that is observed stays on the datapath, and any other takes the express loop where it can.
         let mut run = |options| {
             let mut observer = self.gauges.machine_states.observer(self.tally);
-            strict::Machine::new(binary, &self.case.inputs, options)
-                .finish_observed(|state, _| observer(state))
+            let observed = strict::Machine::new(binary, inputs, options)
+                .finish_observed(|state, _| observer(state));
+            engines::same_cost(&observed, &strict::run(binary, inputs, options)).map(|()| observed)
         };
-        let mut outcome = run(options.with_heap(Some(SMALL_HEAP)).with_stack(Some(SMALL_STACK)));
+        // The express loop leaves the last 16 words of a heap to the datapath.
+        let heap = SMALL_HEAP << (binary.image().len() % 3);
+        let mut outcome = run(options.with_heap(Some(heap)).with_stack(Some(SMALL_STACK)))?;
         if outcome.run.ending == zarf_isa::Ending::OutOfMemory {
-            outcome = run(options);
+            outcome = run(options)?;
         }
         if self.is_accepted {
             progress::of_binary(&outcome)?;

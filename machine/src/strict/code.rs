@@ -198,6 +198,32 @@ pub(super) enum Op {
     Le(Pair),
     Gt(Pair),
     Ge(Pair),
+    Ltu(Pair),
+}
+
+impl Op {
+    /// The primitive and its operands, if this is a short form of arithmetic.
+    pub(super) fn arithmetic(self) -> Option<(Primitive, [Operand; 2])> {
+        let (primitive, Pair { left, right }) = match self {
+            Op::Compute { primitive, left, right } => return Some((primitive, [left, right])),
+            Op::Add(pair) => (Primitive::Add, pair),
+            Op::Sub(pair) => (Primitive::Sub, pair),
+            Op::Mul(pair) => (Primitive::Mul, pair),
+            Op::And(pair) => (Primitive::And, pair),
+            Op::Or(pair) => (Primitive::Or, pair),
+            Op::Xor(pair) => (Primitive::Xor, pair),
+            Op::Shl(pair) => (Primitive::Shl, pair),
+            Op::Shr(pair) => (Primitive::Shr, pair),
+            Op::Eq(pair) => (Primitive::Eq, pair),
+            Op::Lt(pair) => (Primitive::Lt, pair),
+            Op::Le(pair) => (Primitive::Le, pair),
+            Op::Gt(pair) => (Primitive::Gt, pair),
+            Op::Ge(pair) => (Primitive::Ge, pair),
+            Op::Ltu(pair) => (Primitive::Ltu, pair),
+            _ => return None,
+        };
+        Some((primitive, [Operand::Slot(left), right]))
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -131,6 +131,7 @@ impl<O: Observer> Datapath<'_, '_, O> {
             Op::Le(pair) => self.arithmetic(top, Primitive::Le, pair)?,
             Op::Gt(pair) => self.arithmetic(top, Primitive::Gt, pair)?,
             Op::Ge(pair) => self.arithmetic(top, Primitive::Ge, pair)?,
+            Op::Ltu(pair) => self.arithmetic(top, Primitive::Ltu, pair)?,
         }
         *steps -= 1;
         Ok(())
@@ -242,8 +243,8 @@ impl<O: Observer> Datapath<'_, '_, O> {
         if !operands.is_empty() {
             let full = Stop::NeedsHeap(1 + operands.len());
             let (object, fields) = self.heap.allocate(id, operands.len()).ok_or(full)?;
-            for (field, &operand) in fields.iter_mut().zip(operands) {
-                *field = read(self.stack, self.bp, operand);
+            for (position, &operand) in operands.iter().enumerate() {
+                fields[position] = read(self.stack, self.bp, operand);
             }
             address = object;
         }

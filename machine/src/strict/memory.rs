@@ -90,6 +90,12 @@ impl Heap {
         Some((address, words))
     }
 
+    /// The words up to where allocation may go, and the address of the first that is free.
+    pub(super) fn granted(&mut self) -> (&mut [Word], &mut usize) {
+        let end = self.granted.min(self.words.len());
+        (&mut self.words[..end], &mut self.free)
+    }
+
     /// The id in an object's info word, and its fields.
     #[inline(always)]
     pub(super) fn object(&self, address: usize) -> (u32, &[Word]) {
@@ -117,7 +123,8 @@ impl Heap {
         true
     }
 
-    /// Copies all that the roots reach to the other semispace, breadth first, as Cheney does.
+    /// Copies all that the roots reach to the other semispace, breadth first as Cheney does, but that the
+    /// cells of a list go one after another. Otherwise several lists would interleave, and miss the host's cache.
     pub(super) fn collect(&mut self, roots: &mut [Word], meter: &mut Meter<impl Observer>) {
         meter.charge(State::GcStart, 1);
         meter.charge(State::GcRoot, roots.len());
@@ -133,7 +140,8 @@ impl Heap {
         while scan < self.free.min(end) {
             let fields = self.words[scan].bits();
             let missed = usize::from(fields > 3 && self.plant == Some(Plant::GcLastField));
-            for field in scan + 1..scan + 1 + fields - missed {
+            let done = usize::from(self.tail_of(scan).is_some());
+            for field in scan + 1..scan + 1 + fields - missed.max(done) {
                 self.words[field] = self.moved(self.words[field], meter);
             }
             scan += 1 + fields;
@@ -142,9 +150,30 @@ impl Heap {
         self.collections += 1;
     }
 
-    /// A word as it is once its object, if it has one, is in the new semispace.
+    /// Where an object's last field is, if the same constructor made that.
+    #[inline(always)]
+    fn tail_of(&self, address: usize) -> Option<usize> {
+        let info = self.words[address];
+        let last = address + info.bits();
+        (last > address && self.words[last].tag() == info.tag()).then_some(last)
+    }
+
+    /// A word as it is once its object, if it has one, is in the new semispace with all its tails.
     #[inline(always)]
     fn moved(&mut self, word: Word, meter: &mut Meter<impl Observer>) -> Word {
+        let mut newest = self.free;
+        let moved = self.moved_alone(word, meter);
+        while newest < self.free
+            && let Some(tail) = self.tail_of(newest)
+        {
+            newest = self.free;
+            self.words[tail] = self.moved_alone(self.words[tail], meter);
+        }
+        moved
+    }
+
+    #[inline(always)]
+    fn moved_alone(&mut self, word: Word, meter: &mut Meter<impl Observer>) -> Word {
         let Some(old) = word.address() else { return word };
         let info = self.spare[old];
         if info.is_forward() {
@@ -159,7 +188,11 @@ impl Heap {
         if self.free > self.words.len() {
             self.words.resize((2 * self.free).min(self.spare.len()), Word::ZERO);
         }
-        self.words[new..new + length].copy_from_slice(&self.spare[old..old + length]);
+        match length {
+            // A call to copy so few words takes longer than they do.
+            3 => self.words[new..new + 3].copy_from_slice(&self.spare[old..old + 3]),
+            _ => self.words[new..new + length].copy_from_slice(&self.spare[old..old + length]),
+        }
         if self.plant != Some(Plant::GcNoForwarding) {
             self.spare[old] = Word::forward(new);
         }

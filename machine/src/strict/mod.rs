@@ -6,6 +6,7 @@ mod apply;
 mod code;
 mod datapath;
 mod decode;
+mod express;
 pub(crate) mod fetch;
 mod inspect;
 mod memory;
@@ -165,7 +166,8 @@ impl<'a> Machine<'a> {
     }
 
     /// Runs to the end.
-    pub fn finish(self) -> Outcome {
+    pub fn finish(mut self) -> Outcome {
+        self.hurry();
         self.finish_observed(|_, _| {})
     }
 

@@ -1,4 +1,4 @@
-//! Faults that can be planted in the strict machine. None is in the loop that executes instructions, which they would slow.
+//! Faults that can be planted in the strict machine. They are kept off the paths that they would slow.
 
 zarf_evidence::named! {
     /// A mistake in the machine or its collector, planted to show that fuzzing finds it.
@@ -20,6 +20,10 @@ zarf_evidence::named! {
         ShortFrame = "short-frame",
         /// Excess arguments are applied last first.
         ExcessOrder = "excess-order",
+        /// The express loop copies only one literal among a few arguments.
+        ExpressOneLiteral = "express-one-literal",
+        /// The express loop does not charge for an `else`.
+        ExpressFreeElse = "express-free-else",
         /// The collector misses the top word of the stack.
         GcTopRoot = "gc-top-root",
         /// The collector misses a closure that has just returned to excess arguments.

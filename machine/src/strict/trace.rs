@@ -99,7 +99,6 @@ impl Op {
     /// What it reads, in the order of its words.
     fn operands(self, code: &super::code::Code) -> Vec<Operand> {
         match self {
-            Op::Halt | Op::Resume | Op::Fault(_) => Vec::new(),
             Op::Copy(value) | Op::Result(value) | Op::Case { scrutinee: value, .. } => vec![value],
             Op::If { scrutinee, .. } | Op::Switch { scrutinee, .. } => {
                 vec![Operand::Slot(scrutinee)]
@@ -111,20 +110,7 @@ impl Op {
             | Op::Call { arguments, .. }
             | Op::TailCall { arguments, .. }
             | Op::Construct { arguments, .. } => code.operands(arguments).to_vec(),
-            Op::Compute { left, right, .. } => vec![left, right],
-            Op::Add(pair)
-            | Op::Sub(pair)
-            | Op::Mul(pair)
-            | Op::And(pair)
-            | Op::Or(pair)
-            | Op::Xor(pair)
-            | Op::Shl(pair)
-            | Op::Shr(pair)
-            | Op::Eq(pair)
-            | Op::Lt(pair)
-            | Op::Le(pair)
-            | Op::Gt(pair)
-            | Op::Ge(pair) => vec![Operand::Slot(pair.left), pair.right],
+            _ => self.arithmetic().map(|(_, operands)| operands.to_vec()).unwrap_or_default(),
         }
     }
 }

@@ -49,6 +49,7 @@ impl Word {
     }
 
     /// What replaces the info word of an object that has been moved.
+    #[inline(always)]
     pub(super) const fn forward(address: usize) -> Word {
         Word::new(CONTROL, address as u32)
     }
@@ -73,6 +74,12 @@ impl Word {
     #[inline(always)]
     pub const fn as_int(self) -> Option<i32> {
         if self.tag() == 0 { Some(self.0 as i32) } else { None }
+    }
+
+    /// The integers that this and another are.
+    #[inline(always)]
+    pub(super) const fn ints_with(self, other: Word) -> Option<(i32, i32)> {
+        if Word(self.0 | other.0).tag() == 0 { Some((self.0 as i32, other.0 as i32)) } else { None }
     }
 
     /// The address of the object that this refers to.

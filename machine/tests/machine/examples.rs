@@ -168,6 +168,22 @@ fn any_words_end_a_run_as_they_do_on_the_reference_interpreter() {
 }
 
 #[test]
+fn the_express_loop_stops_and_counts_as_the_datapath_does() {
+    let mut rng = Rng::with_seed(6);
+    let inputs = port_0([9].into_iter().chain((0..200).map(|_| rng.i32(0..30))));
+    for binary in NAMES.map(example) {
+        for _ in 0..40 {
+            let mut limit = |most: usize| rng.bool().then(|| rng.usize(0..most));
+            let options = Options::default().with_heap(limit(2000)).with_stack(limit(600));
+            let options = options.with_fuel(limit(6000).map(|steps| steps as u64));
+            let observed =
+                strict::Machine::new(&binary, &inputs, options).finish_observed(|_, _| {});
+            assert_eq!(strict::run(&binary, &inputs, options), observed, "{options:?}");
+        }
+    }
+}
+
+#[test]
 fn the_digests_run_in_a_small_heap() {
     for name in ["crc32", "sha1", "sha512"] {
         let (binary, inputs) = (example(name), port_0(counted(&[7; 5000])));

@@ -122,6 +122,7 @@ fn arithmetic(primitive: Primitive, left: Operand, right: Operand) -> Op {
         Primitive::Le => Op::Le,
         Primitive::Gt => Op::Gt,
         Primitive::Ge => Op::Ge,
+        Primitive::Ltu => Op::Ltu,
         _ => return general,
     };
     op(Pair { left, right })
