@@ -1,7 +1,7 @@
 //! How the streaming checker's time grows with the program.
 
 use zarf_checker::stream;
-use zarf_isa::{Binary, assemble};
+use zarf_isa::{Binary, Program, assemble};
 
 use crate::measure::side_by_side;
 use crate::{Row, Target};
@@ -20,8 +20,12 @@ fn many_functions(pieces: usize) -> String {
     (0..pieces).map(|number| format!("fun f{number} {HEAD}{PIECE}{TAIL}")).collect()
 }
 
-fn one_function(pieces: usize) -> String {
+pub(crate) fn one_function(pieces: usize) -> String {
     format!("fun f {HEAD}{}{TAIL}", PIECE.repeat(pieces))
+}
+
+pub(crate) fn program(functions: String) -> Program {
+    format!("{PRELUDE}{functions}").parse().expect("it parses")
 }
 
 fn instructions(binary: &Binary) -> usize {
@@ -29,10 +33,8 @@ fn instructions(binary: &Binary) -> usize {
 }
 
 fn growth(shape: &str, source: fn(usize) -> String) -> Row {
-    let [small, large] = [PIECES, 10 * PIECES].map(|pieces| {
-        let program = format!("{PRELUDE}{}", source(pieces)).parse().expect("it parses");
-        assemble(&program).expect("it assembles")
-    });
+    let [small, large] = [PIECES, 10 * PIECES]
+        .map(|pieces| assemble(&program(source(pieces))).expect("it assembles"));
     let [short, long] = side_by_side(|| instructions(&small), || instructions(&large));
     let (few, many) = (instructions(&small), instructions(&large));
     Row {
