@@ -67,6 +67,11 @@ pub(crate) struct Explorer {
 }
 
 impl Explorer {
+    /// Whether a page or a saved file is wanted.
+    pub(crate) fn is_wanted(&self) -> bool {
+        !self.outputs.is_empty()
+    }
+
     /// Replaces any earlier finding. `make` is called only if a page or a saved file is wanted.
     pub(crate) fn found(&mut self, make: impl FnOnce() -> Result<Finding, Report>) {
         if !self.is_settled {

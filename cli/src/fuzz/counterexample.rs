@@ -72,7 +72,11 @@ impl Search<'_> {
 
     fn command(&self, flags: impl IntoIterator<Item = String>) -> String {
         let words = ["zarf fuzz".into()].into_iter().chain(flags);
-        words.chain(self.flags.spell()).collect::<Vec<_>>().join(" ")
+        words
+            .chain(self.flags.spell())
+            .chain(self.arguments.spell_setup())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The command that runs one case alone: the last of as many shards as there are cases.

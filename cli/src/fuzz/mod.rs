@@ -6,6 +6,7 @@ mod emit;
 mod flaws;
 mod language;
 mod property;
+mod setup;
 mod shards;
 mod summary;
 
@@ -15,7 +16,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use zarf_campaign::{Campaign, Cancel, Progress, Shard, Subject};
 use zarf_evidence::{RuleSet, Verdict};
-use zarf_fuzz::{Case, Fuzzer, Specimen, Summary};
+use zarf_fuzz::{Case, Scope, Specimen, Summary};
 
 pub(crate) use self::shards::{Arguments as MergeArguments, merge};
 use crate::calculus::Language;
@@ -29,6 +30,8 @@ pub(crate) const EXAMPLES: &str = "\
 Examples:
   zarf fuzz --cases 200000
   zarf fuzz --time 60 --seed 7
+  zarf fuzz --scope software --time 10
+  zarf fuzz --plant beu:stale-fields
   zarf fuzz --cases 1000000 --shard 2/8 --report shard-2.json
   zarf fuzz --against 'python3 examples/against/interpreter.py'
   zarf fuzz --emit cases --features arithmetic,case,functions
@@ -48,9 +51,12 @@ pub(crate) struct Arguments {
     /// The language to test
     #[arg(long, default_value = "zarf", value_parser = Language::names())]
     lang: String,
-    /// Put this fault into the implementation, to see it caught: `zarf rules --lang` lists them
+    /// Put this fault into the implementation, to see it caught: `zarf rules` lists them
     #[arg(long, value_name = "FAULT")]
     plant: Option<String>,
+    /// Test less, and faster: only the software checkers and strict engines, or those and the BEU
+    #[arg(long, default_value = "all", value_parser = setup::scopes())]
+    scope: Scope,
     /// How many cases the campaign has [default: 10000, or no end with --time]
     #[arg(long, value_name = "N")]
     cases: Option<u64>,
@@ -110,6 +116,7 @@ fn answer(arguments: &Arguments, console: &mut Console) -> Answer {
     if let Some(folder) = arguments.output.as_ref().filter(|folder| !folder.is_dir()) {
         return Err(Report::error(format!("there is no folder {}", folder.display())));
     }
+    arguments.expect_setup(&rules, console.explorer.is_wanted())?;
     if arguments.foreign.are_given() {
         return match (&arguments.foreign.emit, &arguments.replay) {
             _ if arguments.lang != "zarf" => {
@@ -123,14 +130,11 @@ fn answer(arguments: &Arguments, console: &mut Console) -> Answer {
     if arguments.lang != "zarf" {
         return language::fuzz(arguments, console);
     }
-    if arguments.plant.is_some() {
-        return Err(Report::error("--plant needs a --lang other than zarf"));
-    }
     match (&arguments.replay, arguments.property.chosen()) {
         (Some(path), _) => replay(arguments, path, rules, console),
         (_, Some((path, function))) => property::test(arguments, path, function, console),
         _ if arguments.rules.is_printed() => Ok(flaws::find_each(arguments, console)),
-        _ => Ok(campaign(arguments, rules, console)),
+        _ => campaign(arguments, rules, console),
     }
 }
 
@@ -198,17 +202,18 @@ impl Arguments {
     }
 }
 
-fn campaign(arguments: &Arguments, rules: RuleSet, console: &mut Console) -> Report {
+fn campaign(arguments: &Arguments, rules: RuleSet, console: &mut Console) -> Answer {
     let ((campaign, cancel), flags) = (arguments.campaign(), &arguments.rules);
-    let (fuzzer, started) = (Fuzzer::new().with_rules(rules.clone()), Instant::now());
+    let (fuzzer, started) = (arguments.fuzzer(rules.clone())?, Instant::now());
     let (found, _bar) = arguments.run(&campaign, &fuzzer);
-    let report = flags.mark(summary::report(&found, arguments.elapsed(started), rules.is_mended()));
+    let report =
+        arguments.mark(summary::report(&found, arguments.elapsed(started), rules.is_mended()));
     let Some(failure) = found.failure() else {
-        return report.summary(summary::extent(&found, arguments.has_end()));
+        return Ok(report.summary(summary::extent(&found, arguments.has_end())));
     };
     let search = counterexample::Search { arguments, flags, rules, fuzzer, campaign, cancel };
     let (report, details) = search.add_to(report, failure, &mut console.explorer);
-    report.field("failure", details)
+    Ok(report.field("failure", details))
 }
 
 /// It draws on standard error, and only if that is a terminal.
@@ -230,7 +235,7 @@ fn replay(arguments: &Arguments, path: &Path, rules: RuleSet, console: &mut Cons
     let case = Case::new(specimen, inputs, arguments.lazy);
     console.explorer.reads(&arguments.replay)?;
     console.explorer.found(|| Finding::fuzz(&case, arguments.rules.spell()));
-    let fuzzer = Fuzzer::new().with_rules(rules).with_only(case);
+    let fuzzer = arguments.fuzzer(rules)?.with_only(case);
     let found = Campaign::new(0, 1).run(&fuzzer, |_| {});
     let (verdict, detail) = match found.failure() {
         Some(failure) => (Verdict::Failed, failure.violation.to_string()),
@@ -239,7 +244,7 @@ fn replay(arguments: &Arguments, path: &Path, rules: RuleSet, console: &mut Cons
         }
         None => (Verdict::Passed, "every property holds of this case".into()),
     };
-    let mut report = arguments.rules.mark(summary::fields(Report::new(verdict), &found));
+    let mut report = arguments.mark(summary::fields(Report::new(verdict), &found));
     if let Some(failure) = found.failure() {
         report = report.field("failure", &failure.violation);
     }

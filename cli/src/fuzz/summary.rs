@@ -27,9 +27,12 @@ pub(super) fn report(found: &Found, elapsed: Option<Duration>, is_mended: bool) 
     if found.cases() == 0 || found.failure().is_some() {
         return report;
     }
-    let is_tested = |set: &&Coverage| is_mended || set.name().ends_with("rules");
+    let is_tested = |set: &&Coverage| match set.name() {
+        "beu_states" => found.pairs().contains_key("beu_transitions"),
+        name => is_mended || name.ends_with("rules"),
+    };
     let coverage = found.coverage().iter().filter(is_tested).map(coverage_row);
-    let rows = figures(found, elapsed).into_iter().chain(coverage);
+    let rows = figures(found, elapsed).into_iter().chain(coverage).chain(pairs_row(found));
     rows.fold(report, |report, (label, text)| report.line(format_args!("{label:<18}{text}")))
 }
 
@@ -58,7 +61,9 @@ fn rate(found: &Found, elapsed: Duration) -> String {
 }
 
 pub(super) fn fields(report: Report, found: &Found) -> Report {
+    let pairs = found.pairs().iter().map(|(name, pairs)| (name.clone(), pairs.len().into()));
     fields_with(report, found, Summary::of(found).mean_instructions)
+        .field("pairs", pairs.collect::<Map<String, Value>>())
 }
 
 fn fields_with(report: Report, found: &Found, mean_instructions: Option<f64>) -> Report {
@@ -140,6 +145,21 @@ fn figures(found: &Found, elapsed: Option<Duration>) -> Vec<(String, String)> {
         ("rate", elapsed.map(|it| rate(found, it))),
     ];
     rows.into_iter().filter_map(|(label, text)| Some((label.into(), text?))).collect()
+}
+
+fn pairs_row(found: &Found) -> Option<(String, String)> {
+    let count = |end| {
+        let sets = found.pairs().iter().filter(|(name, _)| name.ends_with(end));
+        sets.map(|(_, pairs)| pairs.len()).sum::<usize>()
+    };
+    let kinds = [
+        ("rule_pairs", "rules"),
+        ("machine_transitions", "machine states"),
+        ("beu_transitions", "BEU states"),
+    ];
+    let reached = kinds.into_iter().filter(|&(end, _)| count(end) > 0);
+    let parts: Vec<_> = reached.map(|(end, what)| format!("{} of {what}", count(end))).collect();
+    (!parts.is_empty()).then(|| ("pairs".into(), parts.join(", ")))
 }
 
 fn coverage_row(set: &Coverage) -> (String, String) {

@@ -5,6 +5,7 @@ mod language;
 
 use serde_json::{Value, json};
 use zarf_evidence::Verdict;
+use zarf_fuzz::Planted;
 use zarf_isa::flaws;
 
 use crate::calculus::Language;
@@ -40,7 +41,8 @@ pub(crate) fn rules(arguments: &Arguments) -> Answer {
     let report = Report::new(Verdict::Written)
         .field("typing", as_json(&TYPING))
         .field("integrity", as_json(&INTEGRITY))
-        .field("flaws", flaws.collect::<Value>());
+        .field("flaws", flaws.collect::<Value>())
+        .field("planted", Planted::all().map(|it| it.to_string()).collect::<Value>());
     if !arguments.latex {
         return Ok(Report { lines: text(), ..report });
     }
@@ -74,6 +76,8 @@ fn text() -> Vec<String> {
     }
     lines.extend([FLAWS, ""].map(String::from));
     lines.extend(flaws::ALL.iter().map(|it| format!("  {:NAME$}  {}", it.name, it.printed)));
+    lines.extend(["", "Planted faults, for `zarf fuzz --plant`", ""].map(String::from));
+    lines.extend(Planted::all().map(|it| format!("  {it}")));
     lines
 }
 

@@ -94,3 +94,32 @@ fn wrong_flags_are_errors() {
         assert_eq!(folder.verdict(&format!("fuzz {flags}")), "error", "{flags}");
     }
 }
+
+#[test]
+fn a_planted_fault_is_found_and_replays_only_with_it() {
+    let folder = Folder::new();
+    let report = folder.json("fuzz --plant strict:logical-sra --scope software");
+    assert_eq!([&report["verdict"], &report["plant"]], ["failed", "strict:logical-sra"]);
+    let command = report["failure"]["replay"].as_str().unwrap().strip_prefix("zarf ").unwrap();
+    assert_eq!(folder.verdict(command), "failed");
+    assert_eq!(folder.verdict(&command.replace("--plant strict:logical-sra", "")), "passed");
+
+    assert!(folder.text("rules").contains("  strict:logical-sra\n"));
+    assert!(folder.json("fuzz --plant logical-sra").to_string().contains("strict:logical-sra"));
+    for flags in [
+        "--plant beu:long-body --without occurs",
+        "--plant beu:long-body --save s.json",
+        "--scope beu --lang arith",
+    ] {
+        assert_eq!(folder.verdict(&format!("fuzz {flags}")), "error", "{flags}");
+    }
+}
+
+#[test]
+fn a_narrower_scope_says_so_and_leaves_the_beu_out() {
+    let folder = Folder::new();
+    let report = folder.json("fuzz --scope software --cases 50");
+    assert_eq!([&report["verdict"], &report["scope"]], ["passed", "software"]);
+    assert_eq!(report["coverage"]["beu_states"]["covered"], 0);
+    assert!(report["pairs"]["small_step_rule_pairs"].as_u64() > Some(100), "{report}");
+}

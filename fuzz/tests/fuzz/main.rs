@@ -7,3 +7,4 @@ mod generator;
 mod integrity;
 mod planted;
 mod premises;
+mod steering;
