@@ -3,8 +3,8 @@
 use zarf_campaign::{Counter, Measures, Pairs, Report, Set, Tally};
 use zarf_checker::rules;
 use zarf_evidence::Named;
-use zarf_machine::strict;
-use zarf_semantics::{big, small};
+use zarf_machine::{lazy, strict};
+use zarf_semantics::{big, need, small};
 
 const INSTRUCTIONS: &str = "instructions";
 const WELL_TYPED: &str = "well_typed";
@@ -21,9 +21,10 @@ pub(crate) struct Gauges {
     pub(crate) small_step_rules: Steps,
     pub(crate) machine_states: Steps,
     pub(crate) beu_states: Steps,
+    pub(crate) lazy: LazyGauges,
     pub(crate) instructions: Counter,
     pub(crate) well_typed: Counter,
-    /// The generated programs that were run, having no `let rec`.
+    /// The generated programs that were run strictly, having no `let rec`.
     pub(crate) run: Counter,
     /// Those of them that ended out of fuel or memory.
     pub(crate) cut_off: Counter,
@@ -39,6 +40,29 @@ pub(crate) struct Gauges {
     pub(crate) functions_timed: Counter,
     pub(crate) functions_bounded: Counter,
     pub(crate) integrity: crate::integrity::Counters,
+}
+
+/// What is counted of the lazy engines. Cases are not steered by it.
+pub(crate) struct LazyGauges {
+    pub(crate) rules: Set,
+    pub(crate) states: Set,
+    /// The programs with a `let rec` that were run, and those in which a thunk needs itself.
+    pub(crate) recursive: Counter,
+    pub(crate) needs_itself: Counter,
+    /// The lazy runs that a strict one said the value of.
+    pub(crate) beside_strict: Counter,
+}
+
+impl LazyGauges {
+    fn new(measures: &mut Measures) -> LazyGauges {
+        LazyGauges {
+            rules: measures.set("lazy_rules", need::Rule::ALL.iter().map(|it| it.name())),
+            states: measures.set("lazy_states", lazy::State::ALL.iter().map(|it| it.name())),
+            recursive: measures.counter("lazy_recursive"),
+            needs_itself: measures.counter("lazy_needs_itself"),
+            beside_strict: measures.counter("lazy_beside_strict"),
+        }
+    }
 }
 
 /// The rules or states of one implementation, and which follow which.
@@ -95,6 +119,7 @@ impl Gauges {
                 "beu_states",
                 "beu_transitions",
             ),
+            lazy: LazyGauges::new(&mut measures),
             instructions: measures.counter(INSTRUCTIONS),
             well_typed: measures.counter(WELL_TYPED),
             run: measures.counter(RUN),

@@ -7,7 +7,7 @@ use zarf_checker::rules::premises;
 use zarf_checker::stream;
 use zarf_evidence::{Diagnostic, Flaw, Named, Premise, nearest};
 use zarf_isa::flaws;
-use zarf_machine::strict;
+use zarf_machine::{lazy, strict};
 
 /// A fault in one implementation. The others stay sound, and none knows of it.
 ///
@@ -35,6 +35,8 @@ pub enum Planted {
     Interpreter(&'static Flaw),
     /// In the strict machine or its collector.
     Strict(strict::Plant),
+    /// In the lazy machine or its collector.
+    Lazy(lazy::Plant),
     /// In the analysis of cycle bounds.
     Bound(zarf_proofs::bound::Plant),
 }
@@ -63,6 +65,7 @@ impl Planted {
             .chain(each(Planted::Beu))
             .chain(OF_INTERPRETERS.map(Planted::Interpreter))
             .chain(each(Planted::Strict))
+            .chain(each(Planted::Lazy))
             .chain(each(Planted::Bound))
     }
 
@@ -75,6 +78,7 @@ impl Planted {
             Planted::Beu(plant) => ("beu", plant.name()),
             Planted::Interpreter(flaw) => ("interpreter", flaw.name),
             Planted::Strict(plant) => ("strict", plant.name()),
+            Planted::Lazy(plant) => ("lazy", plant.name()),
             Planted::Bound(plant) => ("bound", plant.name()),
         }
     }

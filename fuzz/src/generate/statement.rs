@@ -106,6 +106,8 @@ impl Generator<'_> {
         }
         for local in &mut self.frame.locals[first..] {
             local.scheme = self.terms.generalise(local.scheme);
+            // A use inside the group demands nothing, so what follows should still favour it.
+            local.is_used = false;
         }
         Some(Atom::Var(Var(first as u32)))
     }

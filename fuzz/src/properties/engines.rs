@@ -54,7 +54,7 @@ fn write(run: &Run, at: usize) -> String {
     }
 }
 
-fn ending(ending: &Ending) -> String {
+pub(super) fn ending(ending: &Ending) -> String {
     match ending {
         Ending::Finished(value) => format!("finishes with {value}"),
         Ending::InputExhausted(port) => format!("finds no word at port {port}"),

@@ -4,6 +4,7 @@ mod accepted;
 mod checkers;
 mod engines;
 mod inhabit;
+mod lazy;
 mod machine_preservation;
 mod preservation;
 mod progress;
@@ -56,6 +57,12 @@ zarf_evidence::named! {
         RoundTrip = "round-trip",
         /// If the integrity types accept a program, its untrusted inputs change no trusted output.
         Noninterference = "noninterference",
+        /// On the lazy engines, what is accepted has no fault but a thunk that needs itself.
+        LazyProgress = "lazy-progress",
+        /// The lazy machine gives the ending and the outputs of the call-by-need interpreter.
+        LazyEnginesAgree = "lazy-engines-agree",
+        /// A program that finishes strictly with no input read gives the same value lazily, and no other write.
+        LazyAsStrict = "lazy-as-strict",
         /// No call on the strict machine takes more cycles than its bound.
         WithinBound = "within-bound",
     }
@@ -131,6 +138,7 @@ impl Trial<'_> {
         if self.tools.scope < Scope::All {
             return Ok(());
         }
+        self.run_lazily(Some(program), Some(&binary))?;
         round_trip::text(program, &binary, self.tools)?;
         round_trip::binary(&binary, self.is_accepted, self.tools)
     }
@@ -145,6 +153,7 @@ impl Trial<'_> {
         if self.tools.scope < Scope::All {
             return Ok(());
         }
+        self.run_lazily(program.as_ref().ok(), binary.as_ref().ok())?;
         round_trip::readable(program.as_ref(), self.is_accepted, self.tools)
     }
 
@@ -152,7 +161,11 @@ impl Trial<'_> {
         let verdict = self.by_rules(program);
         accepted::as_by_mended_rules(program, self.options, &verdict)?;
         self.is_accepted = verdict.is_ok();
-        if self.is_accepted { self.run(Some(program), None) } else { Ok(()) }
+        match (self.is_accepted, self.case.lazy && program.first_recursive_let().is_some()) {
+            (true, true) => self.run_lazily(Some(program), None),
+            (true, false) => self.run(Some(program), None),
+            (false, _) => Ok(()),
+        }
     }
 
     fn by_rules(&mut self, program: &Program) -> Verdict {

@@ -5,6 +5,7 @@ mod drivers;
 mod features;
 mod generator;
 mod integrity;
+mod lazy;
 mod planted;
 mod premises;
 mod steering;

@@ -199,6 +199,8 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
         [first, second]: [Word; 2],
         count: usize,
     ) -> Option<i32> {
+        // The long way needs room for the one that waits, the update and the primitive.
+        self.need_continuations(3).ok()?;
         let value = arithmetic(primitive, self.known(first)?, self.known(second)?);
         let names = 1 + usize::from(first.is_name()) + usize::from(second.is_name());
         self.meter.charge(State::LookUp, names);

@@ -172,9 +172,10 @@ fn short_cuts_charge_what_the_long_way_does_and_every_state_is_reached() {
     let mut reached = BTreeMap::new();
     for binary in [binary(EVERYTHING), binary(&format!("{KNOTS}{STREAMS}"))] {
         let plain = Options::default();
-        let fuels = (0..300).map(|fuel| plain.with_fuel(Some(fuel)));
+        let limited = (0..300).map(|fuel| plain.with_fuel(Some(fuel)));
+        let limited = limited.chain((0..40).map(|height| plain.with_stack(Some(height))));
         for options in
-            fuels.chain([plain, plain.with_heap(Some(150)), plain.with_collect_always(true)])
+            limited.chain([plain, plain.with_heap(Some(150)), plain.with_collect_always(true)])
         {
             let (outcome, states) = visits(&binary, options, false);
             assert_eq!(visits(&binary, options, true), (outcome.clone(), states.clone()));
