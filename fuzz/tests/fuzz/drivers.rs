@@ -90,7 +90,7 @@ fn quickcheck_finds_nothing_until_a_premise_is_dropped() {
 fn a_campaign_passes_and_covers_everything() {
     let report = Campaign::new(1, 2500).with_jobs(2).run(&Fuzzer::new(), |_| {});
     assert_eq!(report.failure(), None);
-    assert_eq!(report.coverage().len(), 5);
+    assert_eq!(report.coverage().len(), 7);
     for set in report.coverage() {
         assert_eq!(set.uncovered().collect::<Vec<_>>(), [""; 0], "{}", set.name());
     }
