@@ -1,0 +1,1 @@
+impl zarf_explorer::Draw for crate::Program {}
