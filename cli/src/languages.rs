@@ -5,4 +5,5 @@ use crate::calculus::Language;
 pub(crate) static ALL: &[Language] = &[
     // One line each.
     Language::of::<zarf_arith::Program, zarf_arith::Generator>(),
+    Language::of::<zarf_funtal::Program, zarf_funtal::Generator>(),
 ];

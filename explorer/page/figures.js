@@ -1,6 +1,7 @@
 // What is drawn afresh for each step.
 
 import { cellOf, lastUpTo, make, prose, toned } from "./dom.js";
+import { flowOf } from "./flow.js";
 import { graphOf } from "./graph.js";
 /** @import { Cell, Figure, Frames, Widget } from "./model" */
 
@@ -46,6 +47,8 @@ function drawFigure(figure) {
       return { element: bitsOf(figure.fields) };
     case "graph":
       return graphOf(figure.records);
+    case "flow":
+      return flowOf(figure.lanes, figure.stations);
   }
 }
 

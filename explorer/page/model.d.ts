@@ -27,11 +27,13 @@ export type Code = {
 
 export type Slot = Cell & { name?: string; target?: number };
 export type Record = { address?: number; title: Cell; slots: Slot[] };
+export type Station = { lane: number; way: string; title: Cell; note?: string };
 export type Figure =
   | { kind: "text"; text: Cell }
   | { kind: "table"; heading: string; rows: Cell[][] }
   | { kind: "rule"; name: Cell; premises: [string, Cell][]; conclusion: Cell }
   | { kind: "bits"; fields: [number, string, Cell][] }
+  | { kind: "flow"; lanes: string[]; stations: Station[] }
   | { kind: "graph"; records: Record[] };
 export type Frames = { kind: "frames"; starts: number[]; frames: Figure[][] };
 

@@ -1,4 +1,4 @@
-//! What is drawn afresh for each step: rules, tables, graphs and bit fields.
+//! What is drawn afresh for each step: rules, tables, graphs, flows and bit fields.
 
 use serde::Serialize;
 
@@ -75,6 +75,7 @@ enum Shape {
     Rule { name: Cell, premises: Vec<(String, Cell)>, conclusion: Cell },
     Bits { fields: Vec<(u32, String, Cell)> },
     Graph { records: Vec<Record> },
+    Flow { lanes: Vec<String>, stations: Vec<Station> },
 }
 
 impl Figure {
@@ -110,6 +111,38 @@ impl Figure {
     /// Records that point to one another, such as a stack and a heap.
     pub fn graph(records: impl IntoIterator<Item = Record>) -> Self {
         Self(Shape::Graph { records: Vec::from_iter(records) })
+    }
+
+    /// The places that control has passed through, in order, each in one of some lanes. The last is where it is now.
+    pub fn flow(
+        lanes: impl IntoIterator<Item: Into<String>>,
+        stations: impl IntoIterator<Item = Station>,
+    ) -> Self {
+        let lanes = lanes.into_iter().map(Into::into).collect();
+        Self(Shape::Flow { lanes, stations: Vec::from_iter(stations) })
+    }
+}
+
+/// A place in a flow.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Station {
+    lane: usize,
+    way: String,
+    title: Cell,
+    #[serde(skip_serializing_if = "is_default")]
+    note: String,
+}
+
+impl Station {
+    /// A place in the lane at this position. `way` names the arrow that leads to it.
+    pub fn new(lane: usize, way: impl Into<String>, title: impl Into<Cell>) -> Self {
+        Self { lane, way: way.into(), title: title.into(), note: String::new() }
+    }
+
+    /// Says beside the arrow what is passed along it.
+    #[must_use]
+    pub fn with_note(self, note: impl Into<String>) -> Self {
+        Self { note: shortened(note.into(), LONGEST), ..self }
     }
 }
 

@@ -4,10 +4,11 @@ const FRAME: &str = include_str!("../page/frame.html");
 const STYLE: &str = include_str!("../page/style.css");
 
 /// Each comes after those that it imports. They end up in one scope, so their top-level names must differ.
-const MODULES: [&str; 9] = [
+const MODULES: [&str; 10] = [
     include_str!("../page/dom.js"),
     include_str!("../page/code.js"),
     include_str!("../page/graph.js"),
+    include_str!("../page/flow.js"),
     include_str!("../page/figures.js"),
     include_str!("../page/tree.js"),
     include_str!("../page/causes.js"),

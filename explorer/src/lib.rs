@@ -33,7 +33,7 @@ mod waves;
 pub use code::{Code, Mark, Place};
 pub use document::{Document, Panel, View};
 pub use draw::{Draw, Scene};
-pub use figure::{Cell, Figure, Frames, Record, Tone};
+pub use figure::{Cell, Figure, Frames, Record, Station, Tone};
 pub use tree::Tree;
 pub use waves::{Signal, Source, Waves};
 

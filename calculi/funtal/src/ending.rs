@@ -75,7 +75,8 @@ impl Answer {
         (value, value_shape): (V, impl Fn(V) -> Shape<V>),
         (stack, word_shape): (impl Iterator<Item = W>, impl Fn(W) -> Shape<W>),
     ) -> Answer {
-        let stack = stack.take(MOST_SLOTS).map(|word| show(word, &word_shape, LONGEST / MOST_SLOTS));
+        let stack =
+            stack.take(MOST_SLOTS).map(|word| show(word, &word_shape, LONGEST / MOST_SLOTS));
         Answer { stack: stack.collect(), value: show(value, &value_shape, LONGEST) }
     }
 }
@@ -110,14 +111,23 @@ impl Run {
             Ok(Answer { value, stack }) => {
                 let outcome = Outcome::new(Verdict::Finished, format!("{value}, in {steps}"));
                 let outcome = outcome.with_field("value", value).with_field("stack", stack);
-                if stack.is_empty() { outcome } else { outcome.with_line(format!("stack: {} :: *", stack.join(" :: "))) }
+                if stack.is_empty() {
+                    outcome
+                } else {
+                    outcome.with_line(format!("stack: {} :: *", stack.join(" :: ")))
+                }
             }
             Err(Stop::Fault(fault)) => {
-                let diagnostic = Diagnostic::at(self.span, format!("{fault}: no rule applies, after {steps}"));
+                let diagnostic =
+                    Diagnostic::at(self.span, format!("{fault}: no rule applies, after {steps}"));
                 Outcome::because(Verdict::Fault, diagnostic).with_field("fault", fault.to_string())
             }
-            Err(Stop::OutOfFuel) => Outcome::new(Verdict::OutOfFuel, format!("no value after {steps}")),
-            Err(Stop::OutOfMemory(what)) => Outcome::new(Verdict::OutOfMemory, format!("{what} is full after {steps}")),
+            Err(Stop::OutOfFuel) => {
+                Outcome::new(Verdict::OutOfFuel, format!("no value after {steps}"))
+            }
+            Err(Stop::OutOfMemory(what)) => {
+                Outcome::new(Verdict::OutOfMemory, format!("{what} is full after {steps}"))
+            }
         };
         outcome.with_field("steps", self.steps)
     }

@@ -4,16 +4,18 @@ use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use zarf_campaign::Rng;
-use zarf_evidence::{Calculus, Diagnostic, FileId, Outcome, Premise, Request, Sources, Step, Verdict, Watcher};
+use zarf_evidence::{
+    Calculus, Diagnostic, FileId, Outcome, Premise, Request, Sources, Step, Verdict, Watcher,
+};
 
 use crate::check::{self, Checker, Typing};
+use crate::counted;
 use crate::ending::Stop;
 use crate::equiv::{self, Writer};
 use crate::fast::{self, Code, Concrete};
 use crate::small::{self, safety};
 use crate::syntax::{Expr, parse, size};
 use crate::types::Head;
-use crate::counted;
 
 /// How many calls `diff` and `verify` make of a program that is a function.
 const CALLS: u64 = 8;
@@ -32,7 +34,11 @@ fn typing(expr: &Expr, request: &Request) -> Result<Typing, Outcome> {
 }
 
 fn describe(Typing { ty, stack }: &Typing) -> String {
-    if stack.head() == Head::Empty { format!("`{ty}`") } else { format!("`{ty}`, and leaves the stack `{stack}`") }
+    if stack.head() == Head::Empty {
+        format!("`{ty}`")
+    } else {
+        format!("`{ty}`, and leaves the stack `{stack}`")
+    }
 }
 
 impl Program {
@@ -43,16 +49,29 @@ impl Program {
             let diagnostic = Diagnostic::new("a FunTAL program has no named functions to call");
             return Err(diagnostic.with_help("`--arg` alone applies the program itself").into());
         }
-        let wrong = |text: &str, why: &str| Outcome::from(Diagnostic::new(format!("the argument `{text:.60}` is wrong: {why}")));
-        let arguments = request.arguments.iter().map(|text| parse(text, None).map_err(|it| wrong(text, it.message())));
+        let wrong = |text: &str, why: &str| {
+            Outcome::from(Diagnostic::new(format!("the argument `{text:.60}` is wrong: {why}")))
+        };
+        let arguments = request
+            .arguments
+            .iter()
+            .map(|text| parse(text, None).map_err(|it| wrong(text, it.message())));
         let arguments = arguments.collect::<Result<Vec<Expr>, _>>()?;
         let (mut call, mut left) = (self.expr.clone(), &arguments[..]);
         while !left.is_empty() {
-            let arity = typing(&call, request).ok().and_then(|it| Some(it.ty.as_arrow()?.parameters.len()));
-            let (now, later) = left.split_at(arity.filter(|it| (1..left.len()).contains(it)).unwrap_or(left.len()));
+            let arity =
+                typing(&call, request).ok().and_then(|it| Some(it.ty.as_arrow()?.parameters.len()));
+            let (now, later) = left
+                .split_at(arity.filter(|it| (1..left.len()).contains(it)).unwrap_or(left.len()));
             (call, left) = (call.apply(now.iter().cloned()), later);
-            if !request.unchecked && let Err(refusal) = typing(&call, request) {
-                return Err(Diagnostic::new(format!("the arguments do not fit: {}", refusal.summary)).into());
+            if !request.unchecked
+                && let Err(refusal) = typing(&call, request)
+            {
+                return Err(Diagnostic::new(format!(
+                    "the arguments do not fit: {}",
+                    refusal.summary
+                ))
+                .into());
             }
         }
         Ok(call)
@@ -66,13 +85,16 @@ impl Program {
         while let Some(arrow) = ty.as_ref().and_then(|ty| ty.as_arrow())
             && arrow.takes.is_empty()
             && !arrow.parameters.is_empty()
-            && let Some(more) = arrow.parameters.iter().map(|ty| writer.argument(ty)).collect::<Option<Vec<_>>>()
+            && let Some(more) =
+                arrow.parameters.iter().map(|ty| writer.argument(ty)).collect::<Option<Vec<_>>>()
         {
             arguments.extend(more);
             ty = Some(arrow.result.clone());
         }
         let holes = writer.holes;
-        let numbers: Vec<i64> = (0..holes).map(|hole| if hole == 0 { index as i64 } else { rng.below(8) as i64 }).collect();
+        let numbers: Vec<i64> = (0..holes)
+            .map(|hole| if hole == 0 { index as i64 } else { rng.below(8) as i64 })
+            .collect();
         arguments.iter().map(|argument| argument.with(&numbers)).collect()
     }
 
@@ -82,19 +104,34 @@ impl Program {
         for request in self.runs(request) {
             let call = self.applied(&request)?;
             let judged = (&typing(&call, &request)?, request.plant.as_deref());
-            let in_time = |_: &_| if start.elapsed() < time { ControlFlow::Continue(()) } else { ControlFlow::Break(()) };
-            let run = safety::run(&mut small::Machine::new(&call), judged, request.fuel.unwrap_or(u64::MAX), in_time);
+            let in_time = |_: &_| {
+                if start.elapsed() < time {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                }
+            };
+            let run = safety::run(
+                &mut small::Machine::new(&call),
+                judged,
+                request.fuel.unwrap_or(u64::MAX),
+                in_time,
+            );
             let run = run.map_err(|broken| {
                 let summary = format!("{} fails: {}", broken.property, broken.message);
                 Outcome::new(Verdict::Refuted, summary).with_field("arguments", &request.arguments)
             })?;
             steps += run.steps;
             if let Err(Stop::OutOfFuel | Stop::OutOfMemory(_)) = run.ending {
-                let summary = format!("progress and preservation hold for {}, and then a limit", counted(steps, "step"));
+                let summary = format!(
+                    "progress and preservation hold for {}, and then a limit",
+                    counted(steps, "step")
+                );
                 return Ok(Outcome::new(Verdict::Unknown, summary).with_field("steps", steps));
             }
         }
-        let summary = format!("progress and preservation hold at each of {}", counted(steps, "step"));
+        let summary =
+            format!("progress and preservation hold at each of {}", counted(steps, "step"));
         Ok(Outcome::new(Verdict::Passed, summary).with_field("steps", steps))
     }
 }
@@ -129,14 +166,20 @@ impl Calculus for Program {
             Err(refusal) => return refusal,
         };
         let run = match (engine, watcher) {
-            ("small", None) => small::Machine::new(&call).run(fuel, |_, _| ControlFlow::Continue(())),
-            ("small", Some(watcher)) => small::Machine::new(&call).run(fuel, |machine, step| watcher(machine.narrate(step))),
+            ("small", None) => {
+                small::Machine::new(&call).run(fuel, |_, _| ControlFlow::Continue(()))
+            }
+            ("small", Some(watcher)) => {
+                small::Machine::new(&call).run(fuel, |machine, step| watcher(machine.narrate(step)))
+            }
             ("fast", None) => fast::run(&Code::new(&call), fuel),
-            ("fast", Some(watcher)) => fast::Machine::new(&Code::new(&call), &mut Concrete).run(fuel, |rule, span| {
-                let written = self.text.get(span.bytes()).unwrap_or_default();
-                let words = written.split_whitespace().take(30).collect::<Vec<_>>().join(" ");
-                watcher(Step::new(rule, 0, span, format!("{words:.100}")))
-            }),
+            ("fast", Some(watcher)) => {
+                fast::Machine::new(&Code::new(&call), &mut Concrete).run(fuel, |rule, span| {
+                    let written = self.text.get(span.bytes()).unwrap_or_default();
+                    let words = written.split_whitespace().take(30).collect::<Vec<_>>().join(" ");
+                    watcher(Step::new(rule, 0, span, format!("{words:.100}")))
+                })
+            }
             _ => return Diagnostic::new(format!("FunTAL has no engine `{engine}`")).into(),
         };
         run.outcome()
@@ -162,10 +205,15 @@ impl Calculus for Program {
 
     fn equiv(&self, other: &Program, request: &Request) -> Outcome {
         match [self, other].map(|program| typing(&program.expr, &Request::default())) {
-            [Ok(first), Ok(second)] if first == second => equiv::compare([self, other], &first, request),
+            [Ok(first), Ok(second)] if first == second => {
+                equiv::compare([self, other], &first, request)
+            }
             [Ok(first), Ok(second)] => {
                 let (first, second) = (describe(&first), describe(&second));
-                Diagnostic::new(format!("no context takes both: the first has type {first}; the second {second}")).into()
+                Diagnostic::new(format!(
+                    "no context takes both: the first has type {first}; the second {second}"
+                ))
+                .into()
             }
             [Err(refusal), _] | [_, Err(refusal)] => refusal,
         }

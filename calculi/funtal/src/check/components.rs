@@ -36,16 +36,20 @@ impl Checker<'_> {
         let (mark, endless) = (self.labels.mark(), endless_tuple(heap));
         for (position, (Binding { label, span, .. }, ty)) in heap.iter().zip(types).enumerate() {
             let is_new = !self.labels.binds_since(mark, *label);
-            let distinct = self.require(HEAP_DISTINCT, is_new, || format!("`{label}` is defined twice"));
-            let finite = self.require(HEAP_FINITE, ty.is_some() && endless != Some(position), || {
-                format!("the tuple `{label}` contains itself without end")
-            });
+            let distinct =
+                self.require(HEAP_DISTINCT, is_new, || format!("`{label}` is defined twice"));
+            let finite =
+                self.require(HEAP_FINITE, ty.is_some() && endless != Some(position), || {
+                    format!("the tuple `{label}` contains itself without end")
+                });
             distinct.and(finite).map_err(|rejection| rejection.at(*span, || entry.clone()))?;
             self.labels.bind(*label, ty.unwrap_or_else(Ty::unit));
         }
         for Binding { value, span, .. } in heap {
             match value {
-                HeapValue::Code(block) => self.block(block).map_err(|it| it.at(*span, || block.entry()))?,
+                HeapValue::Code(block) => {
+                    self.block(block).map_err(|it| it.at(*span, || block.entry()))?
+                }
                 HeapValue::Tuple(mutability, fields) => {
                     self.tuple(*mutability, fields).map_err(|it| it.at(*span, || entry.clone()))?;
                 }
@@ -78,17 +82,26 @@ impl Checker<'_> {
     pub(crate) fn continuation(&self, state: &State) -> Checked<Continuation> {
         let marker = &state.marker;
         if !matches!(marker.head(), Head::Register(_) | Head::Slot(_)) {
-            return Err(fails(MARKER_KNOWN, format!("code cannot run under the return marker `{marker}`")));
+            return Err(fails(
+                MARKER_KNOWN,
+                format!("code cannot run under the return marker `{marker}`"),
+            ));
         }
         let held = state.return_address();
         held.and_then(Ty::as_continuation).ok_or_else(|| {
             let held = held.map_or_else(|| "nothing visible".to_owned(), |ty| format!("`{ty}`"));
-            fails(MARKER_CODE, format!("the return marker `{marker}` holds {held}, which is no return address"))
+            fails(
+                MARKER_CODE,
+                format!("the return marker `{marker}` holds {held}, which is no return address"),
+            )
         })
     }
 
     pub(super) fn register(&self, register: Register, state: &State) -> Checked<Ty> {
-        state.get(register).cloned().ok_or_else(|| fails(REGISTER, format!("`{register}` is not set")))
+        state
+            .get(register)
+            .cloned()
+            .ok_or_else(|| fails(REGISTER, format!("`{register}` is not set")))
     }
 
     pub(crate) fn operand(&mut self, operand: &Operand, state: &State) -> Checked<Ty> {
@@ -101,7 +114,10 @@ impl Checker<'_> {
             }
             Operand::Address(address, label) => {
                 let ty = self.addresses.get(*address).cloned();
-                (Rule::WordLabel, ty.ok_or_else(|| fails(LABEL, format!("`{label}` is not in the heap")))?)
+                (
+                    Rule::WordLabel,
+                    ty.ok_or_else(|| fails(LABEL, format!("`{label}` is not in the heap")))?,
+                )
             }
             Operand::Register(register) => (Rule::WordRegister, self.register(*register, state)?),
             Operand::Wrapped(wrapped) => {
@@ -125,15 +141,21 @@ impl Checker<'_> {
             }
             Wrapper::Fold(ty) => {
                 self.well_formed([ty])?;
-                let unrolled = ty.unrolled().ok_or_else(|| fails(FOLD_WORD, format!("`{ty}` is no `mu` type")))?;
+                let unrolled = ty
+                    .unrolled()
+                    .ok_or_else(|| fails(FOLD_WORD, format!("`{ty}` is no `mu` type")))?;
                 self.require_equal(FOLD_WORD, "the content's type", inner, &unrolled)?;
                 Ok((Rule::WordFold, ty.clone()))
             }
             Wrapper::Instantiate(arguments) => {
                 self.well_formed(arguments)?;
                 let instance = inner.instantiate(arguments).ok_or_else(|| {
-                    let given: Vec<_> = arguments.iter().take(20).map(|it| it.sort().noun()).collect();
-                    fails(INSTANTIATE, format!("`{inner}` cannot be instantiated with [{}]", given.join(", ")))
+                    let given: Vec<_> =
+                        arguments.iter().take(20).map(|it| it.sort().noun()).collect();
+                    fails(
+                        INSTANTIATE,
+                        format!("`{inner}` cannot be instantiated with [{}]", given.join(", ")),
+                    )
                 })?;
                 Ok((Rule::WordInstantiate, instance))
             }
@@ -154,7 +176,10 @@ fn positions(heap: &[Binding]) -> FxHashMap<Name, usize> {
 
 /// The type that each binding of a local heap claims. A tuple has none if it is its own field with no annotation
 /// between. A field that is ill typed counts as `unit`, and is found when the tuple is checked.
-pub(crate) fn tuple_types(heap: &[Binding], outer: &mut dyn FnMut(&Operand) -> Option<Ty>) -> Vec<Option<Ty>> {
+pub(crate) fn tuple_types(
+    heap: &[Binding],
+    outer: &mut dyn FnMut(&Operand) -> Option<Ty>,
+) -> Vec<Option<Ty>> {
     struct Search<'a> {
         heap: &'a [Binding],
         positions: FxHashMap<Name, usize>,
@@ -178,19 +203,28 @@ pub(crate) fn tuple_types(heap: &[Binding], outer: &mut dyn FnMut(&Operand) -> O
             }
             _ => (search.outer)(core),
         };
-        let types = fields.iter().map(|field| field.claimed_type(&mut of_core).unwrap_or_else(Ty::unit));
+        let types =
+            fields.iter().map(|field| field.claimed_type(&mut of_core).unwrap_or_else(Ty::unit));
         let ty = Some(mutability.tuple(&types.collect::<Vec<_>>())).filter(|_| is_finite);
         search.visits[position] = Visit::Done(ty.clone());
         ty
     }
-    let mut search = Search { heap, positions: positions(heap), visits: vec![Visit::New; heap.len()], outer };
+    let mut search =
+        Search { heap, positions: positions(heap), visits: vec![Visit::New; heap.len()], outer };
     (0..heap.len()).map(|position| visit(&mut search, position)).collect()
 }
 
 /// A `box` tuple that reaches a cycle of `box` and `fold` alone. Its translation into F would never end.
 fn endless_tuple(heap: &[Binding]) -> Option<usize> {
-    fn is_endless(heap: &[Binding], at: usize, positions: &FxHashMap<Name, usize>, visits: &mut [Visit<()>]) -> bool {
-        let (HeapValue::Tuple(Mutability::Box, fields), Visit::New) = (&heap[at].value, &visits[at]) else {
+    fn is_endless(
+        heap: &[Binding],
+        at: usize,
+        positions: &FxHashMap<Name, usize>,
+        visits: &mut [Visit<()>],
+    ) -> bool {
+        let (HeapValue::Tuple(Mutability::Box, fields), Visit::New) =
+            (&heap[at].value, &visits[at])
+        else {
             return matches!(visits[at], Visit::Open);
         };
         visits[at] = Visit::Open;

@@ -17,7 +17,8 @@ impl Checker<'_> {
         if let Some(ty) = expr.value_type.get() {
             return Ok(Typing { ty: ty.clone(), stack: stack.clone() });
         }
-        let typing = deep(|| if expr.is_value { self.value(expr, stack) } else { self.form(expr, stack) });
+        let typing =
+            deep(|| if expr.is_value { self.value(expr, stack) } else { self.form(expr, stack) });
         typing.map_err(|rejection| rejection.at(expr.span, || in_f(stack)))
     }
 
@@ -49,13 +50,17 @@ impl Checker<'_> {
         let (rule, ty) = match &expr.form {
             Form::Variable(name) => {
                 let ty = self.variables.get(*name).cloned();
-                (Rule::Variable, ty.ok_or_else(|| unbound(VARIABLE, "variable", *name, &self.variables))?)
+                (
+                    Rule::Variable,
+                    ty.ok_or_else(|| unbound(VARIABLE, "variable", *name, &self.variables))?,
+                )
             }
             Form::Unit => (Rule::Unit, Ty::unit()),
             Form::Int(_) => (Rule::Int, Ty::int()),
             Form::Arithmetic(_) => {
                 for part in parts {
-                    stack = self.expr_of(ARITHMETIC, "the operand's type", (part, &Ty::int()), &stack)?;
+                    stack =
+                        self.expr_of(ARITHMETIC, "the operand's type", (part, &Ty::int()), &stack)?;
                 }
                 (Rule::Arithmetic, Ty::int())
             }
@@ -67,13 +72,15 @@ impl Checker<'_> {
             Form::Apply => return self.application(&parts[0], &parts[1..], &stack),
             Form::Fold(ty) => {
                 self.well_formed([ty])?;
-                let unrolled = ty.unrolled().ok_or_else(|| fails(FOLD, format!("`{ty}` is no `mu` type")))?;
+                let unrolled =
+                    ty.unrolled().ok_or_else(|| fails(FOLD, format!("`{ty}` is no `mu` type")))?;
                 stack = self.expr_of(FOLD, "the content's type", (&parts[0], &unrolled), &stack)?;
                 (Rule::Fold, ty.clone())
             }
             Form::Unfold => {
                 let ty = self.threaded(&parts[0], &mut stack)?;
-                let complaint = || fails(UNFOLD, format!("a value of type `{ty}` cannot be unfolded"));
+                let complaint =
+                    || fails(UNFOLD, format!("a value of type `{ty}` cannot be unfolded"));
                 (Rule::Unfold, ty.unrolled().ok_or_else(complaint)?)
             }
             Form::Tuple => {
@@ -83,7 +90,10 @@ impl Checker<'_> {
             Form::Project(index) => {
                 let ty = self.threaded(&parts[0], &mut stack)?;
                 let field = ty.parts().get(*index).filter(|_| ty.head() == Head::Tuple).cloned();
-                (Rule::Project, field.ok_or_else(|| fails(PROJECT, format!("`{ty}` has no field {index}")))?)
+                (
+                    Rule::Project,
+                    field.ok_or_else(|| fails(PROJECT, format!("`{ty}` has no field {index}")))?,
+                )
             }
             Form::Boundary(boundary) => {
                 stack = self.scoped(|this| this.boundary(boundary, &stack))?;
@@ -105,37 +115,54 @@ impl Checker<'_> {
         self.apply(Rule::If0);
         let stack = self.expr_of(IF0_TEST, "the test's type", (&parts[0], &Ty::int()), stack)?;
         let zero = self.expr(&parts[1], &stack)?;
-        let other = self.expr_of(IF0_TYPES, "the second arm's type", (&parts[2], &zero.ty), &stack)?;
+        let other =
+            self.expr_of(IF0_TYPES, "the second arm's type", (&parts[2], &zero.ty), &stack)?;
         self.require_equal(IF0_STACKS, "the stack after the second arm", &other, &zero.stack)?;
         Ok(zero)
     }
 
     fn lambda(&mut self, lambda: &Lambda, body: &Expr) -> Checked<Ty> {
-        self.well_formed(lambda.parameters.iter().map(|(_, ty)| ty).chain(&lambda.takes).chain(&lambda.leaves))?;
+        self.well_formed(
+            lambda.parameters.iter().map(|(_, ty)| ty).chain(&lambda.takes).chain(&lambda.leaves),
+        )?;
         let tail = self.introduce(lambda.tail)?;
         for (name, ty) in &lambda.parameters {
             self.variables.bind(*name, ty.clone());
         }
         let Typing { ty, stack } = self.expr(body, &tail.under(&lambda.takes))?;
-        self.require_equal(LAMBDA_STACK, "the stack after the body", &stack, &tail.under(&lambda.leaves))?;
+        self.require_equal(
+            LAMBDA_STACK,
+            "the stack after the body",
+            &stack,
+            &tail.under(&lambda.leaves),
+        )?;
         let escapes = ty.find_name(&|head| head == Head::Free(lambda.tail)).is_some();
-        self.require(IN_SCOPE, !escapes, || format!("the result type `{ty}` mentions the lambda's own tail"))?;
+        self.require(IN_SCOPE, !escapes, || {
+            format!("the result type `{ty}` mentions the lambda's own tail")
+        })?;
         Ok(lambda.ty(&ty))
     }
 
     fn application(&mut self, function: &Expr, arguments: &[Expr], stack: &Ty) -> Checked<Typing> {
         let Typing { ty, mut stack } = self.expr(function, stack)?;
-        let complaint = || fails(APPLY_FUNCTION, format!("a value of type `{ty}` cannot be applied"));
+        let complaint =
+            || fails(APPLY_FUNCTION, format!("a value of type `{ty}` cannot be applied"));
         let arrow = ty.as_arrow().ok_or_else(complaint)?;
         self.require(APPLY_ARITY, arguments.len() == arrow.parameters.len(), || {
             let (takes, given) = (arrow.parameters.len(), arguments.len());
-            format!("a function of type `{ty}` takes {}, but is given {given}", crate::counted(takes as u64, "argument"))
+            format!(
+                "a function of type `{ty}` takes {}, but is given {given}",
+                crate::counted(takes as u64, "argument")
+            )
         })?;
         for argument in arguments.iter().zip(arrow.parameters) {
             stack = self.expr_of(APPLY_ARGUMENT, "the argument's type", argument, &stack)?;
         }
         let rest = stack.after(arrow.takes).ok_or_else(|| {
-            fails(APPLY_PREFIX, format!("the stack is `{stack}`, but must start with `{}`", Prefix(arrow.takes)))
+            fails(
+                APPLY_PREFIX,
+                format!("the stack is `{stack}`, but must start with `{}`", Prefix(arrow.takes)),
+            )
         })?;
         let is_plain = arrow.takes.is_empty() && arrow.leaves.is_empty();
         self.apply(if is_plain { Rule::Apply } else { Rule::StackApply });

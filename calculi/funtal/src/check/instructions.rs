@@ -9,22 +9,34 @@ use crate::syntax::{Import, Instruction, Mutability, Name, Op, Operand, Register
 use crate::types::{Head, Prefix, State, Ty};
 
 impl Checker<'_> {
-    pub(crate) fn sequence(&mut self, instructions: &[Instruction], mut state: State) -> Checked<()> {
+    pub(crate) fn sequence(
+        &mut self,
+        instructions: &[Instruction],
+        mut state: State,
+    ) -> Checked<()> {
         self.scoped(|this| {
             instructions.iter().try_for_each(|Instruction { op, span }| {
-                this.instruction(op, &mut state).map_err(|rejection| rejection.at(*span, || state.clone()))
+                this.instruction(op, &mut state)
+                    .map_err(|rejection| rejection.at(*span, || state.clone()))
             })
         })
     }
 
     fn instruction(&mut self, op: &Op, state: &mut State) -> Checked<()> {
         if let Some(rd) = op.destination() {
-            self.require(DESTINATION, !marks(state, rd), || format!("this overwrites the return address in `{rd}`"))?;
+            self.require(DESTINATION, !marks(state, rd), || {
+                format!("this overwrites the return address in `{rd}`")
+            })?;
         }
         let rule = match op {
             Op::Arithmetic(_, rd, rs, u) => {
                 let int = Ty::int();
-                self.require_equal(AOP, "the first operand's type", &self.register(*rs, state)?, &int)?;
+                self.require_equal(
+                    AOP,
+                    "the first operand's type",
+                    &self.register(*rs, state)?,
+                    &int,
+                )?;
                 let second = self.operand(u, state)?;
                 self.require_equal(AOP, "the second operand's type", &second, &int)?;
                 state.set(*rd, int);
@@ -45,9 +57,16 @@ impl Checker<'_> {
             }
             Op::St(rd, index, rs) => {
                 let tuple = self.register(*rd, state)?;
-                self.require(ST_REF, tuple.head() == Head::Ref, || format!("`{tuple}` cannot be written to"))?;
+                self.require(ST_REF, tuple.head() == Head::Ref, || {
+                    format!("`{tuple}` cannot be written to")
+                })?;
                 let field = field(ST_FIELD, &tuple, *index)?;
-                self.require_equal(ST_TYPE, "the stored type", &self.register(*rs, state)?, &field)?;
+                self.require_equal(
+                    ST_TYPE,
+                    "the stored type",
+                    &self.register(*rs, state)?,
+                    &field,
+                )?;
                 Rule::St
             }
             Op::Alloc(mutability, rd, count) => {
@@ -75,14 +94,18 @@ impl Checker<'_> {
             Op::Unpack(name, rd, u) => {
                 let ty = self.operand(u, state)?;
                 if ty.head() != Head::Exists {
-                    return Err(fails(UNPACK, format!("a value of type `{ty}` cannot be unpacked")));
+                    return Err(fails(
+                        UNPACK,
+                        format!("a value of type `{ty}` cannot be unpacked"),
+                    ));
                 }
                 state.set(*rd, ty.body_with(&self.introduce(*name)?));
                 Rule::Unpack
             }
             Op::Unfold(rd, u) => {
                 let ty = self.operand(u, state)?;
-                let complaint = || fails(UNFOLD_WORD, format!("a value of type `{ty}` cannot be unfolded"));
+                let complaint =
+                    || fails(UNFOLD_WORD, format!("a value of type `{ty}` cannot be unfolded"));
                 state.set(*rd, ty.unrolled().ok_or_else(complaint)?);
                 Rule::UnfoldWord
             }
@@ -91,7 +114,9 @@ impl Checker<'_> {
             Op::Jmp(u) => self.jump(u, state).map(|()| Rule::Jmp)?,
             Op::Call(u, tail, marker) => self.call(u, tail, marker, state)?,
             Op::Ret(r, result) => self.ret(*r, *result, state).map(|()| Rule::Ret)?,
-            Op::Halt(ty, stack, result) => self.halt(ty, stack, *result, state).map(|()| Rule::Halt)?,
+            Op::Halt(ty, stack, result) => {
+                self.halt(ty, stack, *result, state).map(|()| Rule::Halt)?
+            }
         };
         self.apply(rule);
         Ok(())
@@ -99,9 +124,15 @@ impl Checker<'_> {
 
     /// Pops slots, and gives their types from the top.
     fn pop(&self, count: usize, state: &mut State) -> Checked<Vec<Ty>> {
-        let rest = state.stack.below(count).cloned().ok_or_else(|| hidden(POP_VISIBLE, count - 1, state))?;
+        let rest = state
+            .stack
+            .below(count)
+            .cloned()
+            .ok_or_else(|| hidden(POP_VISIBLE, count - 1, state))?;
         let loses = matches!(state.marker.head(), Head::Slot(index) if index < count);
-        self.require(POP_MARKER, !loses, || format!("this pops the return address in slot {}", state.marker))?;
+        self.require(POP_MARKER, !loses, || {
+            format!("this pops the return address in slot {}", state.marker)
+        })?;
         let popped = state.stack.slots().take(count).cloned().collect();
         (state.stack, state.marker) = (rest, state.marker.shifted(count, 0));
         Ok(popped)
@@ -110,18 +141,26 @@ impl Checker<'_> {
     fn protect(&mut self, prefix: &[Ty], tail: Name, state: &mut State) -> Checked<Rule> {
         self.well_formed(prefix)?;
         let hidden = state.stack.after(prefix).ok_or_else(|| {
-            fails(PROTECT_PREFIX, format!("the stack is `{}`, but must start with `{}`", state.stack, Prefix(prefix)))
+            fails(
+                PROTECT_PREFIX,
+                format!("the stack is `{}`, but must start with `{}`", state.stack, Prefix(prefix)),
+            )
         })?;
         let tail = self.introduce(tail)?;
         let mut rule = Rule::Protect;
         if let (Head::End, [result, stack]) = (state.marker.head(), state.marker.parts()) {
             let slots = stack.above(hidden).ok_or_else(|| {
-                fails(PROTECT_MARKER, format!("this hides `{hidden}`, but the component must leave `{stack}`"))
+                fails(
+                    PROTECT_MARKER,
+                    format!("this hides `{hidden}`, but the component must leave `{stack}`"),
+                )
             })?;
             (rule, state.marker) = (Rule::ProtectEnd, Ty::end(result.clone(), tail.under(&slots)));
         }
         let hides = matches!(state.marker.head(), Head::Slot(index) if index >= prefix.len());
-        self.require(PROTECT_MARKER, !hides, || format!("this hides the return address in slot {}", state.marker))?;
+        self.require(PROTECT_MARKER, !hides, || {
+            format!("this hides the return address in slot {}", state.marker)
+        })?;
         state.stack = tail.under(prefix);
         Ok(rule)
     }
@@ -135,7 +174,13 @@ impl Checker<'_> {
         })?;
         self.require_equal(IMPORT_TYPE, "the expression's type", &typing.ty, &import.ty)?;
         let left = typing.stack.above(&Ty::free(import.tail)).ok_or_else(|| {
-            fails(IMPORT_STACK, format!("the expression leaves `{}`, which does not end in `{}`", typing.stack, import.tail))
+            fails(
+                IMPORT_STACK,
+                format!(
+                    "the expression leaves `{}`, which does not end in `{}`",
+                    typing.stack, import.tail
+                ),
+            )
         })?;
         // The tail's name ends here, so a slot that mentions it must now mention what it stood for.
         let unhidden = [(import.tail, import.hidden.clone())];
@@ -154,7 +199,12 @@ impl Checker<'_> {
     }
 
     /// The slots that other code will see, when `call` or `import` hides a tail that has the return address.
-    pub(super) fn exposed(&self, premises: [&'static Premise; 2], hidden: &Ty, state: &State) -> Checked<Vec<Ty>> {
+    pub(super) fn exposed(
+        &self,
+        premises: [&'static Premise; 2],
+        hidden: &Ty,
+        state: &State,
+    ) -> Checked<Vec<Ty>> {
         let [ends_in, protects] = premises;
         let exposed = state.stack.above(hidden).ok_or_else(|| {
             fails(ends_in, format!("the stack is `{}`, but must end in `{hidden}`", state.stack))
@@ -164,7 +214,10 @@ impl Checker<'_> {
             other => other == Head::End,
         };
         self.require(protects, is_protected, || {
-            format!("the return address, at `{}`, is not in the hidden tail `{hidden}`", state.marker)
+            format!(
+                "the return address, at `{}`, is not in the hidden tail `{hidden}`",
+                state.marker
+            )
         })?;
         Ok(exposed)
     }

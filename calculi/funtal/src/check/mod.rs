@@ -66,19 +66,39 @@ impl<'a> Checker<'a> {
         self.used |= 1 << rule.index();
     }
 
-    fn require(&self, premise: &'static Premise, holds: bool, message: impl FnOnce() -> String) -> Checked<()> {
-        if holds || self.plant == Some(premise.name) { Ok(()) } else { Err(fails(premise, message())) }
+    fn require(
+        &self,
+        premise: &'static Premise,
+        holds: bool,
+        message: impl FnOnce() -> String,
+    ) -> Checked<()> {
+        if holds || self.plant == Some(premise.name) {
+            Ok(())
+        } else {
+            Err(fails(premise, message()))
+        }
     }
 
     /// Requires two types to be one. `what` is the subject of the complaint.
-    fn require_equal(&self, premise: &'static Premise, what: &str, found: &Ty, expected: &Ty) -> Checked<()> {
-        self.require(premise, found == expected, || format!("{what} is `{found}`, but must be `{expected}`"))
+    fn require_equal(
+        &self,
+        premise: &'static Premise,
+        what: &str,
+        found: &Ty,
+        expected: &Ty,
+    ) -> Checked<()> {
+        self.require(premise, found == expected, || {
+            format!("{what} is `{found}`, but must be `{expected}`")
+        })
     }
 
     fn well_formed<'t>(&self, types: impl IntoIterator<Item = &'t Ty>) -> Checked<()> {
-        let is_unbound = |head| !matches!(head, Head::Free(name) if self.type_variables.get(name).is_some());
+        let is_unbound =
+            |head| !matches!(head, Head::Free(name) if self.type_variables.get(name).is_some());
         match types.into_iter().find_map(|ty| ty.find_name(&is_unbound)) {
-            Some(name) => Err(fails(premises::IN_SCOPE, format!("the variable `{name}` is not in scope"))),
+            Some(name) => {
+                Err(fails(premises::IN_SCOPE, format!("the variable `{name}` is not in scope")))
+            }
             None => Ok(()),
         }
     }
@@ -104,7 +124,13 @@ impl<'a> Checker<'a> {
 }
 
 fn fails(premise: &'static Premise, message: String) -> Box<Rejection> {
-    Box::new(Rejection { premise: Some(premise), message, span: Span::NONE, suggestion: None, state: None })
+    Box::new(Rejection {
+        premise: Some(premise),
+        message,
+        span: Span::NONE,
+        suggestion: None,
+        state: None,
+    })
 }
 
 fn unbound(premise: &'static Premise, noun: &str, name: Name, scope: &Scope<Ty>) -> Box<Rejection> {
@@ -124,7 +150,8 @@ impl Rejection {
     }
 
     pub(crate) fn outcome(&self) -> Outcome {
-        let diagnostic = Diagnostic::at(self.span, &self.message).with_suggestion(self.suggestion.as_deref());
+        let diagnostic =
+            Diagnostic::at(self.span, &self.message).with_suggestion(self.suggestion.as_deref());
         let (Some(premise), Some(state)) = (self.premise, &self.state) else {
             return Outcome::because(Verdict::OutOfMemory, diagnostic);
         };

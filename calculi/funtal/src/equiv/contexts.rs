@@ -33,8 +33,14 @@ impl Template {
 
     /// With these integers, and 0 for any that is missing.
     pub(crate) fn with(&self, numbers: &[i64]) -> String {
-        match self.fill(|hole| numbers.get(hole).map_or("0".to_owned(), |it| if *it < 0 { format!("({it})") } else { it.to_string() })) {
-            text if text.starts_with("(-") && text[1..text.len() - 1].parse::<i64>().is_ok() => text[1..text.len() - 1].to_owned(),
+        match self.fill(|hole| {
+            numbers.get(hole).map_or("0".to_owned(), |it| {
+                if *it < 0 { format!("({it})") } else { it.to_string() }
+            })
+        }) {
+            text if text.starts_with("(-") && text[1..text.len() - 1].parse::<i64>().is_ok() => {
+                text[1..text.len() - 1].to_owned()
+            }
             text => text,
         }
     }
@@ -87,7 +93,16 @@ fn lambda(takes: &[Ty], leaves: &[Ty], parameters: &str, body: &str) -> String {
 impl<'a> Writer<'a> {
     pub(crate) fn new(rng: Option<&'a mut Rng>, depth: usize) -> Writer<'a> {
         let room = if rng.is_some() { LARGEST } else { LARGEST_PLAIN };
-        Writer { rng, has_log: false, depth, room, holes: 0, names: 0, known: Vec::new(), arguments: None }
+        Writer {
+            rng,
+            has_log: false,
+            depth,
+            room,
+            holes: 0,
+            names: 0,
+            known: Vec::new(),
+            arguments: None,
+        }
     }
 
     /// A value of a type, if one can be made.
@@ -99,7 +114,8 @@ impl<'a> Writer<'a> {
         let slots: Vec<Ty> = stack.slots().cloned().collect();
         let it = format!("it: {ty:#}");
         self.known.push(("it".to_owned(), ty.clone()));
-        let seen = [self.pop(&slots), self.observe("it", ty), self.has_log.then(|| "(note 0)".to_owned())];
+        let seen =
+            [self.pop(&slots), self.observe("it", ty), self.has_log.then(|| "(note 0)".to_owned())];
         let mut body = mix(seen).unwrap_or_else(|| "0".to_owned());
         if self.has_log {
             body = format!("{} {LOG}", lambda(&slots, &[], "note: (int) -> int", &body));
@@ -145,12 +161,18 @@ impl<'a> Writer<'a> {
             Head::Tuple => {
                 let mut fields: Vec<usize> = (0..ty.parts().len()).collect();
                 if let Some(rng) = &mut this.rng {
-                    fields.extend(fields.clone().into_iter().filter(|_| this.depth > 1 && rng.one_in(4)));
+                    fields.extend(
+                        fields.clone().into_iter().filter(|_| this.depth > 1 && rng.one_in(4)),
+                    );
                     rng.shuffle(&mut fields);
                 }
-                mix(fields.into_iter().map(|at| this.observe(&format!("pi {at} ({value})"), &ty.parts()[at])))
+                mix(fields
+                    .into_iter()
+                    .map(|at| this.observe(&format!("pi {at} ({value})"), &ty.parts()[at])))
             }
-            Head::Mu => this.deeper(|this| this.observe(&format!("(unfold {value})"), &ty.body_with(ty))),
+            Head::Mu => {
+                this.deeper(|this| this.observe(&format!("(unfold {value})"), &ty.body_with(ty)))
+            }
             _ => {
                 let arrow = ty.as_arrow()?;
                 let mut calls = vec![this.call(value, ty, arrow)];
@@ -164,7 +186,8 @@ impl<'a> Writer<'a> {
 
     fn call(&mut self, function: &str, ty: &Ty, arrow: Arrow) -> Option<String> {
         let is_first = self.arguments.replace(self.arguments.clone().unwrap_or_default()).is_none();
-        let arguments = arrow.parameters.iter().map(|ty| self.produce(ty)).collect::<Option<Vec<_>>>()?;
+        let arguments =
+            arrow.parameters.iter().map(|ty| self.produce(ty)).collect::<Option<Vec<_>>>()?;
         let mut call = match arguments.is_empty() {
             true => self.call_from_assembly(function, ty, arrow),
             false => format!("({function} {})", arguments.join(" ")),
@@ -178,9 +201,13 @@ impl<'a> Writer<'a> {
         }
         let (name, known) = (self.fresh("v"), self.known.len());
         self.known.push((name.clone(), arrow.result.clone()));
-        let seen = mix([self.pop(arrow.leaves), self.observe(&name, arrow.result)]).unwrap_or_else(|| "0".to_owned());
+        let seen = mix([self.pop(arrow.leaves), self.observe(&name, arrow.result)])
+            .unwrap_or_else(|| "0".to_owned());
         self.known.truncate(known);
-        Some(format!("({} {call})", lambda(arrow.leaves, &[], &format!("{name}: {:#}", arrow.result), &seen)))
+        Some(format!(
+            "({} {call})",
+            lambda(arrow.leaves, &[], &format!("{name}: {:#}", arrow.result), &seen)
+        ))
     }
 
     /// An expression that pushes slots, and then goes on with one that turns them into `leaves`.
@@ -193,12 +220,15 @@ impl<'a> Writer<'a> {
 
     /// An atom of a type.
     pub(super) fn produce(&mut self, ty: &Ty) -> Option<String> {
-        let known: Vec<String> = self.known.iter().filter(|it| it.1 == *ty).map(|it| it.0.clone()).collect();
+        let known: Vec<String> =
+            self.known.iter().filter(|it| it.1 == *ty).map(|it| it.0.clone()).collect();
         let reused = self.rng.as_mut().and_then(|rng| rng.pick(&known).cloned());
         let made = match ty.head() {
             Head::Unit => Some("()".to_owned()),
             Head::Int => Some(match reused.as_ref().filter(|_| !self.chance(4)) {
-                Some(known) if self.chance(2) => format!("({known} * {} + {})", self.hole(), self.hole()),
+                Some(known) if self.chance(2) => {
+                    format!("({known} * {} + {})", self.hole(), self.hole())
+                }
                 Some(known) => format!("({known} + {})", self.hole()),
                 None => self.hole(),
             }),
@@ -207,15 +237,25 @@ impl<'a> Writer<'a> {
                 let fields = ty.parts().iter().map(|field| this.produce(field));
                 Some(format!("<{}>", fields.collect::<Option<Vec<_>>>()?.join(", ")))
             }),
-            Head::Mu => self.deeper(|this| Some(format!("(fold ({ty:#}) {})", this.spending(|this| this.produce(&ty.body_with(ty)))?))),
+            Head::Mu => self.deeper(|this| {
+                Some(format!(
+                    "(fold ({ty:#}) {})",
+                    this.spending(|this| this.produce(&ty.body_with(ty)))?
+                ))
+            }),
             _ => Some(self.callback(ty.as_arrow()?)),
         };
         made.or(reused)
     }
 
     fn callback(&mut self, arrow: Arrow) -> String {
-        let parameters: Vec<(String, Ty)> = arrow.parameters.iter().map(|ty| (self.fresh("y"), ty.clone())).collect();
-        let declared = parameters.iter().map(|(name, ty)| format!("{name}: {ty:#}")).collect::<Vec<_>>().join(", ");
+        let parameters: Vec<(String, Ty)> =
+            arrow.parameters.iter().map(|ty| (self.fresh("y"), ty.clone())).collect();
+        let declared = parameters
+            .iter()
+            .map(|(name, ty)| format!("{name}: {ty:#}"))
+            .collect::<Vec<_>>()
+            .join(", ");
         let known = self.known.len();
         self.known.extend(parameters.iter().cloned());
         let body = self.reply(&parameters, arrow).unwrap_or_else(|| {
@@ -246,7 +286,9 @@ impl<'a> Writer<'a> {
         let result = self.produce(arrow.result)?;
         let result = self.after_push(arrow.leaves, arrow.leaves, result)?;
         Some(match seen {
-            Some(seen) => format!("{} {seen}", lambda(&[], arrow.leaves, &format!("{name}: int"), &result)),
+            Some(seen) => {
+                format!("{} {seen}", lambda(&[], arrow.leaves, &format!("{name}: int"), &result))
+            }
             None => result,
         })
     }

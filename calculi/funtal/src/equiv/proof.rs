@@ -31,7 +31,12 @@ pub(super) enum Interface {
     Int,
     Tuple(Vec<Interface>),
     Fold(Box<Interface>),
-    Function { parameters: Vec<Interface>, takes: Vec<Interface>, leaves: Vec<Interface>, result: Box<Interface> },
+    Function {
+        parameters: Vec<Interface>,
+        takes: Vec<Interface>,
+        leaves: Vec<Interface>,
+        result: Box<Interface>,
+    },
 }
 
 impl Interface {
@@ -51,7 +56,9 @@ impl Interface {
         Some(match ty.head() {
             Head::Unit => Interface::Unit,
             Head::Int => Interface::Int,
-            Head::Tuple | Head::Box => Interface::Tuple(Interface::each(ty.parts(), may_call, room)?),
+            Head::Tuple | Head::Box => {
+                Interface::Tuple(Interface::each(ty.parts(), may_call, room)?)
+            }
             Head::Mu => Interface::Fold(Box::new(Interface::new(&ty.parts()[0], may_call, room)?)),
             _ => {
                 let arrow = ty.as_arrow().filter(|_| may_call)?;
@@ -84,11 +91,17 @@ pub(super) struct Findings {
 }
 
 /// Compares on a thread of its own, which has a deep stack and a Z3 context that ends with it.
-pub(super) fn compare(programs: [Code; 2], interface: (Interface, Vec<Interface>), limits: Limits) -> Findings {
+pub(super) fn compare(
+    programs: [Code; 2],
+    interface: (Interface, Vec<Interface>),
+    limits: Limits,
+) -> Findings {
     let (sender, receiver) = mpsc::channel();
     let work = move || drop(sender.send(explore(&programs, &interface, limits)));
     let failure = match std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
-        Ok(thread) => match receiver.recv_timeout(limits.deadline.saturating_duration_since(Instant::now()) + GRACE) {
+        Ok(thread) => match receiver
+            .recv_timeout(limits.deadline.saturating_duration_since(Instant::now()) + GRACE)
+        {
             Ok(findings) => {
                 // Z3 must be done tidying up before the process can end.
                 drop(thread.join());
@@ -101,7 +114,11 @@ pub(super) fn compare(programs: [Code; 2], interface: (Interface, Vec<Interface>
     Findings { proof: Err(failure), suspects: Vec::new() }
 }
 
-fn explore(programs: &[Code; 2], interface: &(Interface, Vec<Interface>), limits: Limits) -> Findings {
+fn explore(
+    programs: &[Code; 2],
+    interface: &(Interface, Vec<Interface>),
+    limits: Limits,
+) -> Findings {
     let (mut path, mut paths) = (Path::first(limits.depth, limits.deadline), 0);
     let (mut gap, mut suspects, mut effects) = (None, Vec::new(), <[_; 2]>::default());
     loop {
@@ -115,15 +132,25 @@ fn explore(programs: &[Code; 2], interface: &(Interface, Vec<Interface>), limits
         match outputs(0).and_then(|first| Ok((first, outputs(1)?))) {
             Ok((first, second)) => match differ(&path, &first, &second) {
                 Possibility::Impossible => {}
-                Possibility::Unknown => gap = Some("Z3 could not compare the results of a path".to_owned()),
+                Possibility::Unknown => {
+                    gap = Some("Z3 could not compare the results of a path".to_owned())
+                }
                 Possibility::Possible(inputs) => {
-                    return Findings { proof: Err("their results differ on a path".to_owned()), suspects: vec![inputs] };
+                    return Findings {
+                        proof: Err("their results differ on a path".to_owned()),
+                        suspects: vec![inputs],
+                    };
                 }
             },
-            Err(_) if path.is_too_deep => gap = Some(format!("a path forks more than {}", counted(limits.depth as u64, "time"))),
+            Err(_) if path.is_too_deep => {
+                gap =
+                    Some(format!("a path forks more than {}", counted(limits.depth as u64, "time")))
+            }
             Err(_) => {
                 gap = Some(format!("a path has no end within {}", counted(limits.fuel, "step")));
-                if let Possibility::Possible(inputs) = path.ask(&Bool::from_bool(true), Duration::MAX) {
+                if let Possibility::Possible(inputs) =
+                    path.ask(&Bool::from_bool(true), Duration::MAX)
+                {
                     suspects.push(inputs);
                 }
             }
@@ -147,7 +174,11 @@ fn explore(programs: &[Code; 2], interface: &(Interface, Vec<Interface>), limits
 fn differ(path: &Path, first: &[BV], second: &[BV]) -> Possibility {
     let differences: Vec<Bool> = first.iter().zip(second).map(|(a, b)| a.eq(b).not()).collect();
     let any = Bool::or(&differences).simplify();
-    if any.as_bool() == Some(false) { Possibility::Impossible } else { path.ask(&any, Duration::MAX) }
+    if any.as_bool() == Some(false) {
+        Possibility::Impossible
+    } else {
+        path.ask(&any, Duration::MAX)
+    }
 }
 
 /// The one context that stands for all. It numbers its inputs as [the plain context](super::contexts) does its holes.
@@ -159,15 +190,26 @@ struct Observer<'a> {
 }
 
 impl Observer<'_> {
-    fn run(code: &Code, (result, leaves): &(Interface, Vec<Interface>), path: &mut Path, fuel: u64) -> Result<Vec<BV>, Stop> {
+    fn run(
+        code: &Code,
+        (result, leaves): &(Interface, Vec<Interface>),
+        path: &mut Path,
+        fuel: u64,
+    ) -> Result<Vec<BV>, Stop> {
         path.effects.start_call(0);
-        let mut observer = Observer { machine: Machine::new(code, path), fuel, inputs: 0, outputs: Vec::new() };
+        let mut observer =
+            Observer { machine: Machine::new(code, path), fuel, inputs: 0, outputs: Vec::new() };
         let value = observer.machine.value(fuel)?;
         observer.returned(value, result, leaves)?;
         Ok(observer.outputs)
     }
 
-    fn returned(&mut self, value: Value, result: &Interface, leaves: &[Interface]) -> Result<(), Stop> {
+    fn returned(
+        &mut self,
+        value: Value,
+        result: &Interface,
+        leaves: &[Interface],
+    ) -> Result<(), Stop> {
         for slot in leaves {
             let word = self.machine.stack.pop().ok_or(Fault::NoSlot)?;
             self.observe(word, slot)?;
@@ -181,9 +223,14 @@ impl Observer<'_> {
             (Interface::Int, _) => self.outputs.push(self.machine.oracle.term(value)?),
             (Interface::Tuple(fields), Value::Tuple(address)) => {
                 let values = self.machine.heap.fields(address).to_vec();
-                values.into_iter().zip(fields).try_for_each(|(value, field)| self.observe(value, field))?;
+                values
+                    .into_iter()
+                    .zip(fields)
+                    .try_for_each(|(value, field)| self.observe(value, field))?;
             }
-            (Interface::Fold(content), Value::Fold(address)) => self.observe(self.machine.heap.fields(address)[0], content)?,
+            (Interface::Fold(content), Value::Fold(address)) => {
+                self.observe(self.machine.heap.fields(address)[0], content)?
+            }
             (Interface::Function { parameters, takes, leaves, result }, _) => {
                 let (arguments, slots) = (self.unknowns(parameters)?, self.unknowns(takes)?);
                 self.machine.stack.extend(slots.into_iter().rev());

@@ -22,7 +22,9 @@ impl Writer<'_> {
     pub(super) fn push(&mut self, slots: &[Ty]) -> Option<String> {
         let tail = self.fresh("z");
         let (stack, words) = (over(slots, &tail), self.push_all(slots, &tail)?);
-        Some(format!("FT[unit, {stack}] ([protect ::, {tail}; {words}mv r1, (); halt unit, {stack} {{r1}}], [])"))
+        Some(format!(
+            "FT[unit, {stack}] ([protect ::, {tail}; {words}mv r1, (); halt unit, {stack} {{r1}}], [])"
+        ))
     }
 
     /// Holes are numbered from the top slot, though that is pushed last.
@@ -32,21 +34,34 @@ impl Writer<'_> {
     }
 
     fn push_word(&mut self, ty: &Ty, tail: &str) -> Option<String> {
-        let rewrapped = |inner: String, operand: String| format!("{inner}sld r1, 0; mv r1, {operand}; sst 0, r1; ");
+        let rewrapped = |inner: String, operand: String| {
+            format!("{inner}sld r1, 0; mv r1, {operand}; sst 0, r1; ")
+        };
         self.spending(|this| match ty.head() {
             Head::Unit => Some("salloc 1; ".to_owned()),
             head @ (Head::Ref | Head::Box) => {
                 let allocate = if head == Head::Ref { "ralloc" } else { "balloc" };
-                Some(format!("{}{allocate} r1, {}; {PUSH_R1}", this.push_all(ty.parts(), tail)?, ty.parts().len()))
+                Some(format!(
+                    "{}{allocate} r1, {}; {PUSH_R1}",
+                    this.push_all(ty.parts(), tail)?,
+                    ty.parts().len()
+                ))
             }
             Head::Mu => {
                 let content = this.deeper(|this| this.push_word(&ty.body_with(ty), tail))?;
                 Some(rewrapped(content, format!("fold ({ty:#}) r1")))
             }
-            Head::Exists => Some(rewrapped(this.push_word(&ty.body_with(&Ty::int()), tail)?, format!("pack <int, r1> as ({ty:#})"))),
+            Head::Exists => Some(rewrapped(
+                this.push_word(&ty.body_with(&Ty::int()), tail)?,
+                format!("pack <int, r1> as ({ty:#})"),
+            )),
             head => {
                 let ty = if head == Head::Int { ty.clone() } else { as_function(ty)? };
-                Some(format!("import r1, {tail} as {}, {ty:#} TF{{{}}}; {PUSH_R1}", this.fresh("z"), this.produce(&ty)?))
+                Some(format!(
+                    "import r1, {tail} as {}, {ty:#} TF{{{}}}; {PUSH_R1}",
+                    this.fresh("z"),
+                    this.produce(&ty)?
+                ))
             }
         })
     }
@@ -57,9 +72,12 @@ impl Writer<'_> {
             return None;
         }
         let read = |(index, ty)| format!("sld r1, {index}; {}", self.read(ty).unwrap_or_default());
-        let (reads, tail): (String, _) = (slots.iter().enumerate().map(read).collect(), self.fresh("z"));
+        let (reads, tail): (String, _) =
+            (slots.iter().enumerate().map(read).collect(), self.fresh("z"));
         let (prefix, count) = (Prefix(slots), slots.len());
-        Some(format!("FT[int, {tail}] ([protect {prefix:#}, {tail}; mv r7, 0; {reads}sfree {count}; halt int, {tail} {{r7}}], [])"))
+        Some(format!(
+            "FT[int, {tail}] ([protect {prefix:#}, {tail}; mv r7, 0; {reads}sfree {count}; halt int, {tail} {{r7}}], [])"
+        ))
     }
 
     /// Instructions that mix the integers which `r1` reaches into `r7`.
@@ -67,11 +85,21 @@ impl Writer<'_> {
         self.spending(|this| match ty.head() {
             Head::Int => Some("mul r7, r7, 31; add r7, r7, r1; ".to_owned()),
             Head::Ref | Head::Box => {
-                let field = |(index, ty)| Some(format!("sld r1, 0; ld r1, r1[{index}]; {}", this.read(ty)?));
-                Some(format!("{PUSH_R1}{}sfree 1; ", ty.parts().iter().enumerate().filter_map(field).collect::<String>()))
+                let field = |(index, ty)| {
+                    Some(format!("sld r1, 0; ld r1, r1[{index}]; {}", this.read(ty)?))
+                };
+                Some(format!(
+                    "{PUSH_R1}{}sfree 1; ",
+                    ty.parts().iter().enumerate().filter_map(field).collect::<String>()
+                ))
             }
-            Head::Mu => this.deeper(|this| Some(format!("unfold r1, r1; {}", this.read(&ty.body_with(ty))?))),
-            Head::Exists => Some(format!("unpack <{}, r1>, r1; {}", this.fresh("a"), this.read(&ty.body_with(&Ty::unit()))?)),
+            Head::Mu => this
+                .deeper(|this| Some(format!("unfold r1, r1; {}", this.read(&ty.body_with(ty))?))),
+            Head::Exists => Some(format!(
+                "unpack <{}, r1>, r1; {}",
+                this.fresh("a"),
+                this.read(&ty.body_with(&Ty::unit()))?
+            )),
             _ => None,
         })
     }
@@ -79,7 +107,8 @@ impl Writer<'_> {
     /// F has no application to no arguments, so T calls such a function.
     pub(super) fn call_from_assembly(&mut self, function: &str, ty: &Ty, arrow: Arrow) -> String {
         let (tail, inner, own) = (self.fresh("z"), self.fresh("z"), self.fresh("z"));
-        let (stack, own_stack, result) = (over(arrow.leaves, &tail), over(arrow.leaves, &own), arrow.result.translate());
+        let (stack, own_stack, result) =
+            (over(arrow.leaves, &tail), over(arrow.leaves, &own), arrow.result.translate());
         format!(
             "FT[{:#}, {stack}] ([protect {:#}, {tail}; import r1, {tail} as {inner}, {ty:#} TF{{{function}}}; \
              mv ra, back[{tail}]; call r1 {{{tail}, end{{{result:#}; {stack}}}}}], \

@@ -73,7 +73,16 @@ pub(super) enum Possibility {
 impl Path {
     pub(super) fn first(most_forks: usize, deadline: Instant) -> Path {
         let (terms, inputs, conditions, decisions, effects) = Default::default();
-        Path { terms, inputs, conditions, decisions, most_forks, deadline, is_too_deep: false, effects }
+        Path {
+            terms,
+            inputs,
+            conditions,
+            decisions,
+            most_forks,
+            deadline,
+            is_too_deep: false,
+            effects,
+        }
     }
 
     /// Turns to the next path, if one is left.
@@ -82,7 +91,9 @@ impl Path {
         self.inputs.clear();
         self.conditions.clear();
         self.is_too_deep = false;
-        let Some(last) = self.decisions.iter().rposition(|it| it.is_fork && it.is_zero) else { return false };
+        let Some(last) = self.decisions.iter().rposition(|it| it.is_fork && it.is_zero) else {
+            return false;
+        };
         self.decisions.truncate(last + 1);
         self.decisions[last].is_zero = false;
         true
@@ -114,7 +125,8 @@ impl Path {
     /// Asks a new solver each time, since only that one rewrites sums and products before it searches.
     pub(super) fn ask(&self, claim: &Bool, time: Duration) -> Possibility {
         let time = time.min(self.deadline.saturating_duration_since(Instant::now()));
-        let (solver, mut params) = (Solver::new_for_logic("QF_BV").unwrap_or_default(), Params::new());
+        let (solver, mut params) =
+            (Solver::new_for_logic("QF_BV").unwrap_or_default(), Params::new());
         // To Z3, 0 and the largest number both mean no limit.
         params.set_u32("timeout", time.as_millis().clamp(1, u128::from(u32::MAX - 1)) as u32);
         params.set_u32("max_memory", MEGABYTES);
@@ -124,7 +136,9 @@ impl Path {
         match solver.check() {
             SatResult::Unsat => Possibility::Impossible,
             SatResult::Sat if let Some(model) = solver.get_model() => {
-                let value = |input: &BV| model.eval(input, true).and_then(|it| it.as_u64()).unwrap_or(0) as i64;
+                let value = |input: &BV| {
+                    model.eval(input, true).and_then(|it| it.as_u64()).unwrap_or(0) as i64
+                };
                 Possibility::Possible(self.inputs.iter().map(value).collect())
             }
             _ => Possibility::Unknown,
@@ -138,7 +152,8 @@ impl Path {
         let can_be = |side: &Bool| !matches!(self.ask(side, BRANCH_TIME), Possibility::Impossible);
         let zero = can_be(is_zero);
         let decision = Decision { is_zero: zero, is_fork: zero && can_be(&is_zero.not()) };
-        self.is_too_deep = decision.is_fork && self.decisions.iter().filter(|it| it.is_fork).count() >= self.most_forks;
+        self.is_too_deep = decision.is_fork
+            && self.decisions.iter().filter(|it| it.is_fork).count() >= self.most_forks;
         if self.is_too_deep {
             return Err(Stop::OutOfFuel);
         }
@@ -197,7 +212,11 @@ mod tests {
         for (a, b) in edges.iter().flat_map(|&a| edges.map(|b| (a, b))) {
             for how in [Arithmetic::Add, Arithmetic::Sub, Arithmetic::Mul] {
                 let symbolic = path.compute(how, Value::Int(a), Value::Int(b)).unwrap();
-                agreements.push(path.term(symbolic).unwrap().eq(path.term(Value::Int(how.compute(a, b))).unwrap()));
+                agreements.push(
+                    path.term(symbolic)
+                        .unwrap()
+                        .eq(path.term(Value::Int(how.compute(a, b))).unwrap()),
+                );
             }
         }
         assert!(matches!(path.ask(&Bool::and(&agreements).not(), time), Possibility::Impossible));

@@ -29,20 +29,30 @@ impl<O: Oracle> Machine<'_, O> {
                 self.registers[rd] = self.field(self.register(rs)?, index)?;
                 "ld"
             }
-            Op::Store(rd, index, rs) => self.store(self.register(rd)?, index, self.register(rs)?).map(|()| "st")?,
+            Op::Store(rd, index, rs) => {
+                self.store(self.register(rd)?, index, self.register(rs)?).map(|()| "st")?
+            }
             Op::Allocate(mutability, rd, count) => {
                 let lowest = self.reach(count)?;
                 let address = self.heap.start(count);
                 self.stack.drain(lowest..).rev().for_each(|word| self.heap.push(word));
-                self.registers[rd] = if mutability == Mutability::Ref { Value::Ref(address) } else { Value::Tuple(address) };
+                self.registers[rd] = if mutability == Mutability::Ref {
+                    Value::Ref(address)
+                } else {
+                    Value::Tuple(address)
+                };
                 "alloc"
             }
-            Op::Grow(count) if self.stack.len() + count > MOST_STACK_WORDS => return Err(Stop::OutOfMemory("the stack")),
+            Op::Grow(count) if self.stack.len() + count > MOST_STACK_WORDS => {
+                return Err(Stop::OutOfMemory("the stack"));
+            }
             Op::Grow(count) => {
                 self.stack.resize(self.stack.len() + count, Value::Unit);
                 "salloc"
             }
-            Op::Shrink(count) => self.reach(count).map(|lowest| self.stack.truncate(lowest)).map(|()| "sfree")?,
+            Op::Shrink(count) => {
+                self.reach(count).map(|lowest| self.stack.truncate(lowest)).map(|()| "sfree")?
+            }
             Op::Peek(rd, index) => {
                 let position = self.reach(index + 1)?;
                 self.registers[rd] = self.stack[position];
@@ -54,12 +64,16 @@ impl<O: Oracle> Machine<'_, O> {
                 "sst"
             }
             Op::Unpack(rd, ref operand) => {
-                let Value::Pack(address) = self.small(operand)? else { return Err(Fault::NotPacked.into()) };
+                let Value::Pack(address) = self.small(operand)? else {
+                    return Err(Fault::NotPacked.into());
+                };
                 self.registers[rd] = self.heap.get(address, 0);
                 "unpack"
             }
             Op::Unfold(rd, ref operand) => {
-                let Value::Fold(address) = self.small(operand)? else { return Err(Fault::NotFolded.into()) };
+                let Value::Fold(address) = self.small(operand)? else {
+                    return Err(Fault::NotFolded.into());
+                };
                 self.registers[rd] = self.heap.get(address, 0);
                 "unfold-word"
             }
@@ -91,7 +105,9 @@ impl<O: Oracle> Machine<'_, O> {
     }
 
     fn field(&mut self, tuple: Value, index: usize) -> Result<Value, Fault> {
-        let (Value::Tuple(address) | Value::Ref(address)) = tuple else { return Err(Fault::NoField) };
+        let (Value::Tuple(address) | Value::Ref(address)) = tuple else {
+            return Err(Fault::NoField);
+        };
         self.oracle.loaded(address, index);
         self.heap.fields(address).get(index).copied().ok_or(Fault::NoField)
     }
@@ -116,7 +132,8 @@ impl<O: Oracle> Machine<'_, O> {
     pub(super) fn jump(&mut self, target: Value) -> Result<(), Stop> {
         match target {
             Value::Block(block, environment) => {
-                (self.control, self.environment) = (Control::Execute(self.code.blocks[block as usize]), environment);
+                (self.control, self.environment) =
+                    (Control::Execute(self.code.blocks[block as usize]), environment);
                 Ok(())
             }
             Value::Closure(function, captured) => {
@@ -133,7 +150,9 @@ impl<O: Oracle> Machine<'_, O> {
     }
 
     fn halt(&mut self, result: usize) -> Result<(), Fault> {
-        let Some(Frame::Boundary(kind)) = self.pop_frame() else { unreachable!("T runs in a boundary") };
+        let Some(Frame::Boundary(kind)) = self.pop_frame() else {
+            unreachable!("T runs in a boundary")
+        };
         self.control = Control::Return(self.admit(kind, self.register(result)?)?);
         Ok(())
     }

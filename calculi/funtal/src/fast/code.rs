@@ -6,7 +6,8 @@ use zarf_evidence::Span;
 use super::Value;
 use crate::deep;
 use crate::syntax::{
-    self, Arithmetic, Boundary, Expr, Form, HeapValue, Instruction, Mutability, Name, Operand, Scope, Wrapper,
+    self, Arithmetic, Boundary, Expr, Form, HeapValue, Instruction, Mutability, Name, Operand,
+    Scope, Wrapper,
 };
 use crate::types::{Head, Ty};
 
@@ -162,7 +163,11 @@ impl Compiler {
     }
 
     /// Compiles something in an environment of its own, and gives what that captures.
-    fn enclosed<T>(&mut self, own: usize, compile: impl FnOnce(&mut Self, usize) -> T) -> (T, Box<[Place]>) {
+    fn enclosed<T>(
+        &mut self,
+        own: usize,
+        compile: impl FnOnce(&mut Self, usize) -> T,
+    ) -> (T, Box<[Place]>) {
         let marks = (self.variables.mark(), self.labels.mark());
         self.environments.push(Environment { own, ..Environment::default() });
         let compiled = compile(self, self.environments.len());
@@ -188,7 +193,12 @@ impl Compiler {
             Form::Unit => Action::Constant(Value::Unit),
             Form::Int(number) => Action::Constant(Value::Int(*number)),
             Form::Arithmetic(how) => Action::Compute(*how),
-            Form::If0 => return (Action::Branch { zero: self.term(&parts[1]), other: self.term(&parts[2]) }, &parts[..1]),
+            Form::If0 => {
+                return (
+                    Action::Branch { zero: self.term(&parts[1]), other: self.term(&parts[2]) },
+                    &parts[..1],
+                );
+            }
             Form::Lambda(lambda) => return (self.lambda(&lambda.parameters, &parts[0]), &[]),
             Form::Apply => Action::Apply,
             Form::Fold(_) => Action::Fold,
@@ -216,9 +226,11 @@ impl Compiler {
         if heap.is_empty() {
             return Action::Enter { kind, start: self.sequence(&boundary.entry), heap: None };
         }
-        let own = heap.iter().filter(|binding| matches!(binding.value, HeapValue::Tuple(..))).count();
+        let own =
+            heap.iter().filter(|binding| matches!(binding.value, HeapValue::Tuple(..))).count();
         let ((start, tuples), captures) = self.enclosed(own, |this, open| {
-            let (mut tuples, mut next_block, mut next_slot) = (Vec::new(), this.code.blocks.len(), 0..);
+            let (mut tuples, mut next_block, mut next_slot) =
+                (Vec::new(), this.code.blocks.len(), 0..);
             for binding in heap {
                 let place = match binding.value {
                     HeapValue::Tuple(..) => next_slot.next().map_or(Place::Nowhere, Place::Slot),
@@ -232,7 +244,10 @@ impl Compiler {
             for binding in heap {
                 match &binding.value {
                     HeapValue::Tuple(mutability, fields) => {
-                        tuples.push((*mutability, fields.iter().map(|field| this.small(field)).collect()));
+                        tuples.push((
+                            *mutability,
+                            fields.iter().map(|field| this.small(field)).collect(),
+                        ));
                     }
                     HeapValue::Code(block) => {
                         this.code.blocks[next_block] = this.sequence(&block.body);
@@ -246,7 +261,8 @@ impl Compiler {
     }
 
     fn sequence(&mut self, instructions: &[Instruction]) -> u32 {
-        let ops: Vec<_> = instructions.iter().filter_map(|it| Some((self.op(&it.op)?, it.span))).collect();
+        let ops: Vec<_> =
+            instructions.iter().filter_map(|it| Some((self.op(&it.op)?, it.span))).collect();
         let start = self.code.ops.len() as u32;
         self.code.ops.extend(ops);
         start
@@ -255,7 +271,9 @@ impl Compiler {
     fn op(&mut self, op: &syntax::Op) -> Option<Op> {
         use syntax::Op as Source;
         Some(match op {
-            Source::Arithmetic(how, rd, rs, u) => Op::Compute(*how, rd.index(), rs.index(), self.small(u)),
+            Source::Arithmetic(how, rd, rs, u) => {
+                Op::Compute(*how, rd.index(), rs.index(), self.small(u))
+            }
             Source::Bnz(r, u) => Op::Branch(r.index(), self.small(u)),
             Source::Mv(rd, u) => Op::Move(rd.index(), self.small(u)),
             Source::Ld(rd, rs, index) => Op::Load(rd.index(), rs.index(), *index),
@@ -268,7 +286,9 @@ impl Compiler {
             Source::Unpack(_, rd, u) => Op::Unpack(rd.index(), self.small(u)),
             Source::Unfold(rd, u) => Op::Unfold(rd.index(), self.small(u)),
             Source::Protect(..) => return None,
-            Source::Import(it) => Op::Import(it.destination.index(), kind(&it.ty), self.term(&it.body)),
+            Source::Import(it) => {
+                Op::Import(it.destination.index(), kind(&it.ty), self.term(&it.body))
+            }
             Source::Jmp(u) | Source::Call(u, ..) => Op::Jump(self.small(u)),
             Source::Ret(r, _) => Op::Jump(self.small(&Operand::Register(*r))),
             Source::Halt(_, _, r) => Op::Halt(r.index()),
@@ -282,7 +302,9 @@ impl Compiler {
                 Operand::Unit => break Core::Constant(Value::Unit),
                 Operand::Int(number) => break Core::Constant(Value::Int(*number)),
                 Operand::Register(register) => break Core::Register(register.index()),
-                Operand::Label(label) => break Core::Label(self.reach(self.labels.get(*label).copied())),
+                Operand::Label(label) => {
+                    break Core::Label(self.reach(self.labels.get(*label).copied()));
+                }
                 Operand::Address(..) => break Core::Label(Place::Nowhere),
                 Operand::Wrapped(wrapped) => {
                     match wrapped.wrapper {

@@ -13,9 +13,15 @@ impl<O: Oracle> Machine<'_, O> {
         for (done, &operand) in (done..).zip(&term.operands[done as usize..]) {
             match code.terms[operand as usize].action {
                 Action::Constant(value) => self.operands.push(value),
-                Action::Fetch(place) if let Ok(value) = self.fetch(place) => self.operands.push(value),
+                Action::Fetch(place) if let Ok(value) = self.fetch(place) => {
+                    self.operands.push(value)
+                }
                 _ => {
-                    self.push_frame(Frame::Operands { term: index, done, environment: self.environment })?;
+                    self.push_frame(Frame::Operands {
+                        term: index,
+                        done,
+                        environment: self.environment,
+                    })?;
                     self.control = Control::Evaluate(operand);
                     return Ok(Progress::Moved);
                 }
@@ -38,15 +44,20 @@ impl<O: Oracle> Machine<'_, O> {
             }
             (Action::Fold, content) => (Progress::Moved, Value::Fold(self.heap.allocate(content))),
             (Action::Tuple, fields) => (Progress::Moved, Value::Tuple(self.heap.allocate(fields))),
-            (Action::Compute(how), pair) => (Progress::Reduced("arith"), self.compute(*how, pair[0], pair[1])?),
-            (Action::Unfold, &[Value::Fold(at)]) => (Progress::Reduced("unfold"), self.heap.get(at, 0)),
+            (Action::Compute(how), pair) => {
+                (Progress::Reduced("arith"), self.compute(*how, pair[0], pair[1])?)
+            }
+            (Action::Unfold, &[Value::Fold(at)]) => {
+                (Progress::Reduced("unfold"), self.heap.get(at, 0))
+            }
             (Action::Unfold, _) => return Err(Fault::NotFolded.into()),
             (Action::Project(index), &[Value::Tuple(at)]) => {
                 (Progress::Reduced("pi"), *self.heap.fields(at).get(*index).ok_or(Fault::NoField)?)
             }
             (Action::Project(_), _) => return Err(Fault::NoField.into()),
             (Action::Branch { zero, other }, test) => {
-                self.control = Control::Evaluate(if self.is_zero(test[0])? { *zero } else { *other });
+                self.control =
+                    Control::Evaluate(if self.is_zero(test[0])? { *zero } else { *other });
                 return Ok(Progress::Reduced("if0"));
             }
             (Action::Apply, _) => return self.apply(first).map(|()| Progress::Reduced("apply")),
@@ -78,7 +89,9 @@ impl<O: Oracle> Machine<'_, O> {
                 self.stack.extend_from_slice(arguments);
                 self.registers[Register::RA.index()] = Value::Halt;
                 self.push_frame(Frame::Boundary(Kind::Any))?;
-                self.jump(function).map_err(|stop| if stop == Fault::NoSlot.into() { Fault::Arity.into() } else { stop })
+                self.jump(function).map_err(|stop| {
+                    if stop == Fault::NoSlot.into() { Fault::Arity.into() } else { stop }
+                })
             }
             _ => Err(Fault::NotFunction.into()),
         }
@@ -90,7 +103,11 @@ impl<O: Oracle> Machine<'_, O> {
         let mut addresses = Vec::with_capacity(local.tuples.len());
         for (slot, (mutability, fields)) in local.tuples.iter().enumerate() {
             let address = self.capture(fields.len(), &[])?;
-            let tuple = if *mutability == Mutability::Ref { Value::Ref(address) } else { Value::Tuple(address) };
+            let tuple = if *mutability == Mutability::Ref {
+                Value::Ref(address)
+            } else {
+                Value::Tuple(address)
+            };
             self.heap.set(self.environment, slot, tuple);
             addresses.push(address);
         }
@@ -122,7 +139,8 @@ impl<O: Oracle> Machine<'_, O> {
                 Ok(Progress::Reduced("imported"))
             }
             Some(Frame::Caller(back)) => {
-                (self.registers[Register::R1.index()], self.registers[Register::RA.index()]) = (value, back);
+                (self.registers[Register::R1.index()], self.registers[Register::RA.index()]) =
+                    (value, back);
                 self.jump(back).map(|()| Progress::Reduced("return"))
             }
             Some(Frame::Boundary(_)) => unreachable!("only T runs directly in a boundary"),

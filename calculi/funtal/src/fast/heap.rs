@@ -85,7 +85,9 @@ impl Heap {
     }
 
     pub(crate) fn fields(&self, address: u32) -> &[Value] {
-        let Value::Length(count) = self.words[address as usize] else { unreachable!("no object is here") };
+        let Value::Length(count) = self.words[address as usize] else {
+            unreachable!("no object is here")
+        };
         &self.words[address as usize + 1..][..count]
     }
 

@@ -119,10 +119,16 @@ impl<'a, O: Oracle> Machine<'a, O> {
     }
 
     /// Runs the program. `watch` gets each reduction's name and place.
-    pub(crate) fn run(mut self, fuel: Option<u64>, mut watch: impl FnMut(&'static str, Span) -> ControlFlow<()>) -> Run {
-        let ending = self.finish(fuel.unwrap_or(u64::MAX), |machine, rule| watch(rule, machine.span));
+    pub(crate) fn run(
+        mut self,
+        fuel: Option<u64>,
+        mut watch: impl FnMut(&'static str, Span) -> ControlFlow<()>,
+    ) -> Run {
+        let ending =
+            self.finish(fuel.unwrap_or(u64::MAX), |machine, rule| watch(rule, machine.span));
         let shape = |value| self.heap.shape(value);
-        let ending = ending.map(|value| Answer::new((value, shape), (self.stack.iter().rev().copied(), shape)));
+        let ending = ending
+            .map(|value| Answer::new((value, shape), (self.stack.iter().rev().copied(), shape)));
         Run { ending, steps: self.steps, span: self.span }
     }
 
@@ -132,14 +138,23 @@ impl<'a, O: Oracle> Machine<'a, O> {
     }
 
     /// Applies a function, after a run has come to a value.
-    pub(crate) fn call(&mut self, function: Value, arguments: &[Value], fuel: u64) -> Result<Value, Stop> {
+    pub(crate) fn call(
+        &mut self,
+        function: Value,
+        arguments: &[Value],
+        fuel: u64,
+    ) -> Result<Value, Stop> {
         self.operands = [&[function], arguments].concat();
         self.apply(0)?;
         self.operands.clear();
         self.value(fuel)
     }
 
-    fn finish(&mut self, fuel: u64, mut watch: impl FnMut(&mut Self, &'static str) -> ControlFlow<()>) -> Result<Value, Stop> {
+    fn finish(
+        &mut self,
+        fuel: u64,
+        mut watch: impl FnMut(&mut Self, &'static str) -> ControlFlow<()>,
+    ) -> Result<Value, Stop> {
         loop {
             let progress = match self.control {
                 Control::Evaluate(term) => self.evaluate(term, 0)?,
@@ -166,21 +181,35 @@ impl<'a, O: Oracle> Machine<'a, O> {
     #[cold]
     fn collect(&mut self) -> Result<(), Stop> {
         if !O::PINS {
-            let returned = if let Control::Return(value) = &mut self.control { Some(value) } else { None };
-            let values = self.registers.iter_mut().chain(&mut self.stack).chain(&mut self.operands).chain(returned);
+            let returned =
+                if let Control::Return(value) = &mut self.control { Some(value) } else { None };
+            let values = self
+                .registers
+                .iter_mut()
+                .chain(&mut self.stack)
+                .chain(&mut self.operands)
+                .chain(returned);
             let frames = self.frames.iter_mut().map(|frame| match frame {
-                Frame::Operands { environment, .. } | Frame::Import { environment, .. } => Some(environment),
+                Frame::Operands { environment, .. } | Frame::Import { environment, .. } => {
+                    Some(environment)
+                }
                 Frame::Caller(back) => back.address(),
                 Frame::Boundary(_) => None,
             });
-            self.heap.collect(values.map(Value::address).chain(frames).chain([Some(&mut self.environment)]));
+            self.heap.collect(
+                values.map(Value::address).chain(frames).chain([Some(&mut self.environment)]),
+            );
         }
         if self.heap.top() > MOST_HEAP_WORDS { Err(Stop::OutOfMemory("the heap")) } else { Ok(()) }
     }
 
     fn push_frame(&mut self, frame: Frame) -> Result<(), Stop> {
         self.frames.push(frame);
-        if self.frames.len() > MOST_FRAMES { Err(Stop::OutOfMemory("the evaluation context")) } else { Ok(()) }
+        if self.frames.len() > MOST_FRAMES {
+            Err(Stop::OutOfMemory("the evaluation context"))
+        } else {
+            Ok(())
+        }
     }
 
     fn pop_frame(&mut self) -> Option<Frame> {
@@ -233,7 +262,9 @@ impl<'a, O: Oracle> Machine<'a, O> {
             | (Kind::Int, Value::Int(_) | Value::Symbol(_))
             | (Kind::Fold, Value::Fold(_))
             | (Kind::Function, Value::Closure(..) | Value::Block(..) | Value::Halt) => Ok(value),
-            (Kind::Tuple(length), Value::Tuple(at)) if self.heap.fields(at).len() == length => Ok(value),
+            (Kind::Tuple(length), Value::Tuple(at)) if self.heap.fields(at).len() == length => {
+                Ok(value)
+            }
             _ => Err(Fault::Translation),
         }
     }

@@ -36,7 +36,9 @@ struct Snapshot {
 pub(crate) fn diverges(code: &Code, fuel: u64) -> bool {
     let (mut earlier, mut repeats) = (None::<Snapshot>, false);
     let watch = |machine: &mut Machine<Stores>, _| {
-        let usable = earlier.as_ref().filter(|it| machine.untouched.0 >= it.frames && machine.oracle.0 == it.stores);
+        let usable = earlier
+            .as_ref()
+            .filter(|it| machine.untouched.0 >= it.frames && machine.oracle.0 == it.stores);
         repeats = usable.is_some_and(|it| it.recurs_in(machine));
         // Ever longer gaps find a cycle of any length.
         if usable.is_none() || machine.steps.is_power_of_two() {
@@ -53,12 +55,23 @@ impl Snapshot {
         machine.untouched = (frames, stack);
         let Machine { control, environment, registers, .. } = *machine;
         let window = machine.stack[stack.saturating_sub(WINDOW)..].to_vec();
-        Snapshot { control, environment, registers, window, stack, frames, stores: machine.oracle.0 }
+        Snapshot {
+            control,
+            environment,
+            registers,
+            window,
+            stack,
+            frames,
+            stores: machine.oracle.0,
+        }
     }
 
     fn recurs_in(&self, now: &Machine<Stores>) -> bool {
         let touched = self.stack - now.untouched.1;
-        if now.control != self.control || touched > self.window.len() || now.stack.len() < self.stack {
+        if now.control != self.control
+            || touched > self.window.len()
+            || now.stack.len() < self.stack
+        {
             return false;
         }
         let slots = self.window.iter().rev().zip(now.stack.iter().rev()).take(touched);

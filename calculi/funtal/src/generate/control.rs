@@ -7,13 +7,19 @@ use zarf_evidence::Span;
 
 use super::maker::{LocalHeap, Maker, shared_tail, slots_above};
 use super::point::{Header, Point};
-use crate::syntax::{Arithmetic, Binding, Block, Boundary, Exit, Expr, Form, HeapValue, Name, Op, Operand, Register, sequence};
+use crate::syntax::{
+    Arithmetic, Binding, Block, Boundary, Exit, Expr, Form, HeapValue, Name, Op, Operand, Register,
+    sequence,
+};
 use crate::types::{Convention, Head, Sort, State, Ty};
 
 impl Maker<'_> {
     pub(super) fn boundary(&mut self, ty: &Ty, from: &Ty, to: &Ty) -> Expr {
         let shared = shared_tail(from, to);
-        let mut point = Point::new(State::new(from.clone(), Ty::end(ty.translate(), to.clone())), shared.height());
+        let mut point = Point::new(
+            State::new(from.clone(), Ty::end(ty.translate(), to.clone())),
+            shared.height(),
+        );
         let mut exit = Exit::Stack(to.clone());
         if self.nameless.as_ref() == Some(from.tail()) || self.rng.one_in(4) {
             let visible = from.height() - self.rng.below(shared.height() + 1);
@@ -24,19 +30,26 @@ impl Maker<'_> {
             exit = Exit::Same;
         }
         let sealed = self.rng.one_in(2).then_some(0);
-        let outer = (mem::replace(&mut self.heap, LocalHeap { bindings: Vec::new(), sealed }), self.labels.clone());
+        let outer = (
+            mem::replace(&mut self.heap, LocalHeap { bindings: Vec::new(), sealed }),
+            self.labels.clone(),
+        );
         self.labels.retain(|_| sealed.is_none());
         self.complete(&mut point);
         let heap = mem::take(&mut self.heap.bindings);
         (self.heap, self.labels) = outer;
         let entry = point.entry.expect("the first sequence has ended");
-        Expr::made(Form::Boundary(Rc::new(Boundary { ty: ty.clone(), exit, entry, heap })), Vec::new())
+        Expr::made(
+            Form::Boundary(Rc::new(Boundary { ty: ty.clone(), exit, entry, heap })),
+            Vec::new(),
+        )
     }
 
     /// Adds a function of a closed code type to the heap.
     pub(super) fn function(&mut self, label: Name, ty: &Ty) {
         let binders = vec![self.fresh(Sort::Stack.letter()), self.fresh(Sort::Marker.letter())];
-        let demands = Block { binders: binders.clone(), ty: ty.clone(), body: sequence([]) }.entry();
+        let demands =
+            Block { binders: binders.clone(), ty: ty.clone(), body: sequence([]) }.entry();
         let mut point = Point::new(demands.clone(), 0);
         point.enter(Header { label, binders, demands });
         self.sharing(|this| this.complete(&mut point));
@@ -90,7 +103,12 @@ impl Maker<'_> {
         self.heap.bindings.push(Binding { label, value, span: Span::NONE });
     }
 
-    fn branch(&mut self, point: &mut Point, test: Register, taken: impl FnOnce(&mut Self, &mut Point)) {
+    fn branch(
+        &mut self,
+        point: &mut Point,
+        test: Register,
+        taken: impl FnOnce(&mut Self, &mut Point),
+    ) {
         let (header, mut other) = (self.header(point), point.clone());
         point.ops.push(Op::Bnz(test, header.operand()));
         other.enter(header);
@@ -118,7 +136,11 @@ impl Maker<'_> {
     fn repetition(&mut self, point: &mut Point) {
         point.save_marker();
         let counter = self.spare(point);
-        point.write(counter, Ty::int(), Op::Mv(counter, Operand::Int(self.rng.within(1..=3) as i64)));
+        point.write(
+            counter,
+            Ty::int(),
+            Op::Mv(counter, Operand::Int(self.rng.within(1..=3) as i64)),
+        );
         point.push(counter);
         let demands = State::new(point.state.stack.clone(), point.state.marker.clone());
         let start = Header { demands, ..self.header(point) };
@@ -145,7 +167,8 @@ impl Maker<'_> {
     fn call_something(&mut self, point: &mut Point) {
         point.save_marker();
         let at_hand = point.state.registers.iter().flatten().chain(point.state.stack.slots());
-        let at_hand: Vec<&Ty> = at_hand.filter(|ty| !ty.has_names() && Convention::of(ty).is_some()).collect();
+        let at_hand: Vec<&Ty> =
+            at_hand.filter(|ty| !ty.has_names() && Convention::of(ty).is_some()).collect();
         let ty = self.rng.pick(&at_hand).map(|&ty| ty.clone()).filter(|_| !self.rng.one_in(4));
         let ty = ty.unwrap_or_else(|| self.function_type(1).translate());
         let convention = Convention::of(&ty).expect("a function's type has a convention");
@@ -162,7 +185,11 @@ impl Maker<'_> {
         let convention = Convention { takes: vec![Ty::free(name)], leaves: self.prefix(6), result };
         let content = Ty::new(Head::Box, &[Ty::free(name), convention.code_type()]);
         let package = self.word(point, &Ty::new(Head::Exists, &[content.close(&[name])]));
-        point.write(package, content.clone(), Op::Unpack(name, package, Operand::Register(package)));
+        point.write(
+            package,
+            content.clone(),
+            Op::Unpack(name, package, Operand::Register(package)),
+        );
         point.locals.push(name);
         point.push(package);
         point.write(package, Ty::free(name), Op::Ld(package, package, 0));
@@ -177,9 +204,15 @@ impl Maker<'_> {
         let tail = point.below(convention.takes.len());
         point.restack(convention.takes.len(), &convention.leaves);
         let after = State::new(point.state.stack.clone(), point.state.marker.clone());
-        let back = Header { demands: after.with(Register::R1, convention.result.clone()), ..self.header(point) };
+        let back = Header {
+            demands: after.with(Register::R1, convention.result.clone()),
+            ..self.header(point)
+        };
         point.ops.push(Op::Mv(Register::RA, back.operand()));
-        self.end_block(point, Op::Call(Operand::Register(target), tail, point.state.marker.clone()));
+        self.end_block(
+            point,
+            Op::Call(Operand::Register(target), tail, point.state.marker.clone()),
+        );
         point.enter(back);
     }
 
@@ -194,7 +227,10 @@ impl Maker<'_> {
         // A tail call: a function that leaves what is wanted is given our own return address.
         let tail_call = back.as_ref().filter(|_| self.rng.one_in(8) && self.can_grow());
         let early = match tail_call {
-            Some(_) => Some(Convention { takes: Vec::new(), leaves: leaves.clone(), result: result.clone() }.code_type()),
+            Some(_) => Some(
+                Convention { takes: Vec::new(), leaves: leaves.clone(), result: result.clone() }
+                    .code_type(),
+            ),
             None => leaves.is_empty().then(|| result.clone()),
         };
         let early = early.map(|ty| self.word(point, &ty));
@@ -202,7 +238,8 @@ impl Maker<'_> {
         point.floor = point.base;
         point.free_down_to(point.base);
         if let (Some(back), Some(function)) = (tail_call, early) {
-            let target = Operand::Register(function).instantiate(vec![kept, back.state.marker.clone()]);
+            let target =
+                Operand::Register(function).instantiate(vec![kept, back.state.marker.clone()]);
             return self.end_block(point, Op::Jmp(target));
         }
         self.push_all(point, &leaves);

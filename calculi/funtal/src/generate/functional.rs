@@ -24,7 +24,10 @@ impl Maker<'_> {
             3 => {
                 let middle = from.under(&self.prefix(6));
                 let test = self.part(&Ty::int(), from, &middle);
-                Expr::made(Form::If0, vec![test, self.part(ty, &middle, to), self.expr(ty, &middle, to)])
+                Expr::made(
+                    Form::If0,
+                    vec![test, self.part(ty, &middle, to), self.expr(ty, &middle, to)],
+                )
             }
             4 | 5 => self.application(ty, from, to),
             6 | 7 => {
@@ -48,7 +51,8 @@ impl Maker<'_> {
     fn visible(&mut self, test: impl Fn(&Ty) -> bool) -> Option<(Name, Ty)> {
         let all = &self.variables;
         let is_latest = |at: usize| all[at + 1..].iter().all(|later| later.0 != all[at].0);
-        let fitting: Vec<usize> = (0..all.len()).filter(|&at| test(&all[at].1) && is_latest(at)).collect();
+        let fitting: Vec<usize> =
+            (0..all.len()).filter(|&at| test(&all[at].1) && is_latest(at)).collect();
         self.rng.pick(&fitting).map(|&at| all[at].clone())
     }
 
@@ -79,11 +83,13 @@ impl Maker<'_> {
 
     /// Parameters come from a few names, so that they often hide others.
     fn lambda(&mut self, arrow: Arrow) -> Expr {
-        let name = |ty: &Ty| (Name::new(self.rng.one_of(["p", "q", "u", "v", "w", "x", "y"])), ty.clone());
+        let name =
+            |ty: &Ty| (Name::new(self.rng.one_of(["p", "q", "u", "v", "w", "x", "y"])), ty.clone());
         let parameters: Vec<(Name, Ty)> = arrow.parameters.iter().map(name).collect();
         let known = self.variables.len();
         self.variables.extend(parameters.iter().cloned());
-        let lambda = self.lambda_with(parameters, arrow, |this, from, to| this.expr(arrow.result, from, to));
+        let lambda =
+            self.lambda_with(parameters, arrow, |this, from, to| this.expr(arrow.result, from, to));
         self.variables.truncate(known);
         lambda
     }
@@ -100,7 +106,10 @@ impl Maker<'_> {
         let outer = std::mem::replace(&mut self.nameless, (!has_prefixes).then(|| stack.clone()));
         let body = body(self, &stack.under(&takes), &stack.under(&leaves));
         self.nameless = outer;
-        Expr::made(Form::Lambda(Rc::new(Lambda { parameters, takes, leaves, has_prefixes, tail })), vec![body])
+        Expr::made(
+            Form::Lambda(Rc::new(Lambda { parameters, takes, leaves, has_prefixes, tail })),
+            vec![body],
+        )
     }
 
     /// `let x = value in body`, whose body takes one stack to another.
@@ -126,18 +135,27 @@ impl Maker<'_> {
         let (parameters, middle) = (&self.parameters(1), from.under(&self.prefix(6)));
         let [takes, leaves] = &self.prefixes([&middle, to]);
         let arguments = self.sharing(|this| this.arguments(parameters, from, &middle));
-        self.expr(&Ty::arrow(Arrow { parameters, takes, leaves, result }), from, from).apply(arguments)
+        self.expr(&Ty::arrow(Arrow { parameters, takes, leaves, result }), from, from)
+            .apply(arguments)
     }
 
     /// A use of a variable, its type, and the stack that it leaves.
     fn eliminate(&mut self, stack: &Ty) -> Option<(Expr, Ty, Ty)> {
-        let (name, ty) = self.visible(|ty| !ty.parts().is_empty() && ty.as_arrow().is_none_or(|it| !it.parameters.is_empty()))?;
+        let (name, ty) = self.visible(|ty| {
+            !ty.parts().is_empty() && ty.as_arrow().is_none_or(|it| !it.parameters.is_empty())
+        })?;
         if let Some(arrow) = ty.as_arrow() {
             let arguments = self.arguments(arrow.parameters, stack, &stack.under(arrow.takes));
-            return Some((variable(name).apply(arguments), arrow.result.clone(), stack.under(arrow.leaves)));
+            return Some((
+                variable(name).apply(arguments),
+                arrow.result.clone(),
+                stack.under(arrow.leaves),
+            ));
         }
         let index = self.rng.below(ty.parts().len());
-        let (form, part) = ty.unrolled().map_or((Form::Project(index), ty.parts()[index].clone()), |it| (Form::Unfold, it));
+        let (form, part) = ty
+            .unrolled()
+            .map_or((Form::Project(index), ty.parts()[index].clone()), |it| (Form::Unfold, it));
         Some((Expr::made(form, vec![variable(name)]), part, stack.clone()))
     }
 
@@ -151,14 +169,21 @@ impl Maker<'_> {
         let again = Expr::made(Form::Unfold, vec![variable(me)]).apply([variable(me), fewer]);
 
         self.variables.push((counter, Ty::int()));
-        let lambda = self.lambda_with(vec![(me, own.clone()), (counter, Ty::int())], plain(&[]), |this, from, to| {
-            let last = this.part(result, from, to);
-            let step = this.bind(again, result.clone(), result, [from, to]);
-            Expr::made(Form::If0, vec![variable(counter), last, step])
-        });
+        let lambda = self.lambda_with(
+            vec![(me, own.clone()), (counter, Ty::int())],
+            plain(&[]),
+            |this, from, to| {
+                let last = this.part(result, from, to);
+                let step = this.bind(again, result.clone(), result, [from, to]);
+                Expr::made(Form::If0, vec![variable(counter), last, step])
+            },
+        );
         self.variables.pop();
 
-        let start = [Expr::made(Form::Fold(own.clone()), vec![variable(function)]), int(self.rng.below(4) as i64)];
+        let start = [
+            Expr::made(Form::Fold(own.clone()), vec![variable(function)]),
+            int(self.rng.below(4) as i64),
+        ];
         let call = |_: &mut Self, _: &Ty, _: &Ty| variable(function).apply(start);
         self.lambda_with(vec![(function, own.body_with(&own))], plain(&[]), call).apply([lambda])
     }

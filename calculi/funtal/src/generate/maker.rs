@@ -97,8 +97,10 @@ impl Maker<'_> {
             8 => {
                 // The variable is only ever a parameter, so a value can be made without recursion.
                 let parameters = &[Ty::leaf(Head::Bound(0)), Ty::int()];
-                let method = Ty::arrow(Arrow { parameters, takes: &[], leaves: &[], result: &Ty::int() });
-                let ty = Ty::new(Head::Mu, &[Ty::new(Head::Tuple, &[self.f_type(depth - 1), method])]);
+                let method =
+                    Ty::arrow(Arrow { parameters, takes: &[], leaves: &[], result: &Ty::int() });
+                let ty =
+                    Ty::new(Head::Mu, &[Ty::new(Head::Tuple, &[self.f_type(depth - 1), method])]);
                 self.recursive.insert(ty.translate(), ty.clone());
                 ty
             }
@@ -135,8 +137,10 @@ impl Maker<'_> {
             }
             _ => {
                 let Convention { takes, leaves, result } = &Convention::of(ty)?;
-                let most = if self.rng.one_in(4) { self.rng.below(takes.len()) } else { takes.len() };
-                let mut parameters: Vec<Ty> = takes[..most].iter().map_while(|slot| self.untranslate(slot)).collect();
+                let most =
+                    if self.rng.one_in(4) { self.rng.below(takes.len()) } else { takes.len() };
+                let mut parameters: Vec<Ty> =
+                    takes[..most].iter().map_while(|slot| self.untranslate(slot)).collect();
                 parameters.reverse();
                 let (takes, result) = (&takes[parameters.len()..], &self.untranslate(result)?);
                 Some(Ty::arrow(Arrow { parameters: &parameters, takes, leaves, result }))

@@ -69,7 +69,8 @@ impl Programs for Generator {
             translations: measures.set("value translations", names::<Translation>()),
             instructions: measures.counter("instructions"),
             steps: measures.counter("steps"),
-            near_misses: ["near misses rejected", "near misses accepted"].map(|name| measures.counter(name)),
+            near_misses: ["near misses rejected", "near misses accepted"]
+                .map(|name| measures.counter(name)),
             measures,
         }
     }
@@ -104,12 +105,16 @@ impl Subject for Generator {
 
     fn generate(&self, rng: &mut Rng) -> Case {
         let (program, is_near_miss) = (maker::program(rng), rng.one_in(2));
-        Case { program: if is_near_miss { mutate::mutate(&program, rng) } else { program }, is_near_miss }
+        Case {
+            program: if is_near_miss { mutate::mutate(&program, rng) } else { program },
+            is_near_miss,
+        }
     }
 
     /// It is the text that is tested, so that a saved counterexample is what failed.
     fn test(&self, (): &mut (), case: &Case, tally: &mut Tally) -> Result<(), Violation> {
-        let program = parse(&self.source(case), None).map_err(|error| Violation::new("parses", error.message()))?;
+        let program = parse(&self.source(case), None)
+            .map_err(|error| Violation::new("parses", error.message()))?;
         tally.add(self.instructions, size(&program));
         let (code, mut checker) = (Code::new(&program), Checker::new(self.plant.as_deref()));
         let checked = checker.program(&program);
@@ -118,7 +123,8 @@ impl Subject for Generator {
             Ok(typing) => typing,
             Err(_) if case.is_near_miss => {
                 // Unchecked, it may end in any way but a panic.
-                small::Machine::new(&program).run(Some(UNCHECKED_FUEL), |_, _| ControlFlow::Continue(()));
+                small::Machine::new(&program)
+                    .run(Some(UNCHECKED_FUEL), |_, _| ControlFlow::Continue(()));
                 fast::run(&code, Some(UNCHECKED_FUEL));
                 return Ok(());
             }
@@ -128,11 +134,15 @@ impl Subject for Generator {
         let small = self.run(&program, &typing, tally)?;
         // The fast evaluator never takes more steps, so if the machine is done, it must be.
         let fast = fast::run(&code, Some(FUEL));
-        let is_cut_off = small.ending == Err(Stop::OutOfFuel) && !matches!(fast.ending, Err(Stop::Fault(_)));
+        let is_cut_off =
+            small.ending == Err(Stop::OutOfFuel) && !matches!(fast.ending, Err(Stop::Fault(_)));
         if is_cut_off || small.ending == fast.ending {
             return Ok(());
         }
-        Err(Violation::new("agreement", format!("small gives {}, and fast {}", small.outcome().summary, fast.outcome().summary)))
+        Err(Violation::new(
+            "agreement",
+            format!("small gives {}, and fast {}", small.outcome().summary, fast.outcome().summary),
+        ))
     }
 
     fn size(&self, case: &Case) -> u64 {

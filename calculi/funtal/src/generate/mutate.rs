@@ -7,8 +7,8 @@ use zarf_evidence::Span;
 
 use super::functional::int;
 use crate::syntax::{
-    Boundary, Exit, Expr, Form, HeapValue, Instruction, Mutability, Name, Op, Operand, Register, Rewrite, Sequence,
-    sequence,
+    Boundary, Exit, Expr, Form, HeapValue, Instruction, Mutability, Name, Op, Operand, Register,
+    Rewrite, Sequence, sequence,
 };
 use crate::types::{Head, Ty};
 
@@ -34,7 +34,15 @@ struct Mutator<'a> {
 
 pub(super) fn mutate(program: &Expr, rng: &mut Rng) -> Expr {
     use Site::*;
-    let kind = rng.weighted(&[(2, Type), (3, Register), (2, Number), (2, Operand), (3, Expression), (7, Instruction), (1, Heap)]);
+    let kind = rng.weighted(&[
+        (2, Type),
+        (3, Register),
+        (2, Number),
+        (2, Operand),
+        (3, Expression),
+        (7, Instruction),
+        (1, Heap),
+    ]);
     let mut mutator = Mutator { rng, kind, seen: 0, target: None };
     mutator.expr(program);
     (mutator.target, mutator.seen) = (Some(mutator.rng.below(mutator.seen)), 0);
@@ -49,9 +57,18 @@ fn other(mutability: Mutability) -> Mutability {
 fn pushing(expr: &Expr) -> Expr {
     let (tail, r1) = (Name::new("z_pushed"), Register::R1);
     let halt = Op::Halt(Ty::unit(), Ty::free(tail).under(&[Ty::unit()]), r1);
-    let entry = sequence([Op::Protect(Vec::new(), tail), Op::Salloc(1), Op::Mv(r1, Operand::Unit), halt]);
-    let push = Boundary { ty: Ty::unit(), exit: Exit::OverProtected(vec![Ty::unit()]), entry, heap: Vec::new() };
-    let pair = Expr::made(Form::Tuple, vec![expr.clone(), Expr::made(Form::Boundary(Rc::new(push)), Vec::new())]);
+    let entry =
+        sequence([Op::Protect(Vec::new(), tail), Op::Salloc(1), Op::Mv(r1, Operand::Unit), halt]);
+    let push = Boundary {
+        ty: Ty::unit(),
+        exit: Exit::OverProtected(vec![Ty::unit()]),
+        entry,
+        heap: Vec::new(),
+    };
+    let pair = Expr::made(
+        Form::Tuple,
+        vec![expr.clone(), Expr::made(Form::Boundary(Rc::new(push)), Vec::new())],
+    );
     Expr::made(Form::Project(0), vec![pair])
 }
 
@@ -62,7 +79,8 @@ impl Mutator<'_> {
     }
 
     fn any_register(&mut self) -> Register {
-        Register::ALL[self.rng.weighted(&[(3, 0), (2, 1), (2, 2), (1, 3), (1, 4), (1, 5), (1, 6), (2, 7)])]
+        Register::ALL
+            [self.rng.weighted(&[(3, 0), (2, 1), (2, 2), (1, 3), (1, 4), (1, 5), (1, 6), (2, 7)])]
     }
 
     fn nearby(&mut self, number: usize) -> usize {
@@ -82,7 +100,9 @@ impl Mutator<'_> {
             Head::Push if !goes_in => return parts.remove(1),
             Head::Ref if !goes_in => Head::Box,
             Head::Box if !goes_in => Head::Ref,
-            Head::Empty | Head::Free(_) if ty.sort() == crate::types::Sort::Stack => return ty.under(&[Ty::int()]),
+            Head::Empty | Head::Free(_) if ty.sort() == crate::types::Sort::Stack => {
+                return ty.under(&[Ty::int()]);
+            }
             head => {
                 let index = self.rng.below(parts.len());
                 parts.iter_mut().skip(index).take(1).for_each(|part| *part = self.changed(part));
@@ -113,7 +133,9 @@ impl Mutator<'_> {
         match (self.rng.below(6), op, op.destination()) {
             (0 | 1, ..) if inner => Vec::new(),
             (2, _, Some(rd)) => vec![same.clone(), Op::Mv(rd, Operand::Unit), same],
-            (3, &Op::Alloc(mutability, rd, count), _) => vec![Op::Alloc(other(mutability), rd, count)],
+            (3, &Op::Alloc(mutability, rd, count), _) => {
+                vec![Op::Alloc(other(mutability), rd, count)]
+            }
             (3, ..) if inner => vec![same.clone(), same],
             (0, &Op::Call(ref target, ..) | &Op::Jmp(ref target), _) if self.rng.one_in(2) => {
                 vec![Op::Call(target.clone(), Ty::leaf(Head::Empty), Ty::leaf(Head::Slot(0)))]
@@ -157,8 +179,12 @@ impl Rewrite for Mutator<'_> {
             (0, Some(part)) => part.clone(),
             (1, _) => int(0),
             (2, _) => Expr::made(Form::Unit, Vec::new()),
-            (3, _) => Expr::made(Form::Variable(Name::new(self.rng.one_of(["p", "x"]))), Vec::new()),
-            (4, _) if matches!(expr.form, Form::Apply) => expr.parts[0].clone().apply(expr.parts[1..].iter().cloned().chain([int(0)])),
+            (3, _) => {
+                Expr::made(Form::Variable(Name::new(self.rng.one_of(["p", "x"]))), Vec::new())
+            }
+            (4, _) if matches!(expr.form, Form::Apply) => {
+                expr.parts[0].clone().apply(expr.parts[1..].iter().cloned().chain([int(0)]))
+            }
             _ => pushing(expr),
         }
     }
@@ -166,7 +192,11 @@ impl Rewrite for Mutator<'_> {
     fn sequence(&mut self, instructions: &[Instruction]) -> Sequence {
         let mut rewritten = Vec::new();
         for Instruction { op, .. } in instructions {
-            let ops = if self.is_here(Site::Instruction) { self.edited(op) } else { vec![self.walk_op(op)] };
+            let ops = if self.is_here(Site::Instruction) {
+                self.edited(op)
+            } else {
+                vec![self.walk_op(op)]
+            };
             rewritten.extend(ops.into_iter().map(|op| Instruction { op, span: Span::NONE }));
         }
         rewritten.into()
@@ -179,7 +209,9 @@ impl Rewrite for Mutator<'_> {
                 continue;
             }
             match &mut rewritten.heap[position].value {
-                HeapValue::Tuple(mutability, _) if !self.rng.one_in(4) => *mutability = other(*mutability),
+                HeapValue::Tuple(mutability, _) if !self.rng.one_in(4) => {
+                    *mutability = other(*mutability)
+                }
                 _ => rewritten.heap.push(boundary.heap[position].clone()),
             }
         }

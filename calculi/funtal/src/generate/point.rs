@@ -31,18 +31,31 @@ impl Header {
     /// The block, instantiated with the variables of the same names.
     pub(super) fn operand(&self) -> Operand {
         let label = Operand::Label(self.label);
-        if self.binders.is_empty() { label } else { label.instantiate(self.binders.iter().copied().map(Ty::free).collect()) }
+        if self.binders.is_empty() {
+            label
+        } else {
+            label.instantiate(self.binders.iter().copied().map(Ty::free).collect())
+        }
     }
 }
 
 impl Point {
     pub(super) fn new(state: State, base: usize) -> Point {
-        Point { state, locals: Vec::new(), base, floor: base, header: None, ops: Vec::new(), entry: None }
+        Point {
+            state,
+            locals: Vec::new(),
+            base,
+            floor: base,
+            header: None,
+            ops: Vec::new(),
+            entry: None,
+        }
     }
 
     /// Goes on in a block.
     pub(super) fn enter(&mut self, header: Header) {
-        (self.state, self.locals, self.ops) = (header.demands.clone(), header.binders.clone(), Vec::new());
+        (self.state, self.locals, self.ops) =
+            (header.demands.clone(), header.binders.clone(), Vec::new());
         self.header = Some(header);
     }
 
@@ -53,7 +66,11 @@ impl Point {
     /// How many of the top slots can be popped, overwritten or shown to other code.
     pub(super) fn free_slots(&self) -> usize {
         let above_floor = self.state.stack.height() - self.floor;
-        if let Head::Slot(index) = self.state.marker.head() { index.min(above_floor) } else { above_floor }
+        if let Head::Slot(index) = self.state.marker.head() {
+            index.min(above_floor)
+        } else {
+            above_floor
+        }
     }
 
     pub(super) fn below(&self, slots: usize) -> Ty {
@@ -91,7 +108,8 @@ impl Point {
 
     pub(super) fn sst(&mut self, index: usize, register: Register) {
         self.ops.push(Op::Sst(index, register));
-        self.state.stack = self.state.stack.with_slot(index, self.type_in(register)).expect("the slot is visible");
+        self.state.stack =
+            self.state.stack.with_slot(index, self.type_in(register)).expect("the slot is visible");
         self.follow(Head::Register(register), Head::Slot(index));
     }
 

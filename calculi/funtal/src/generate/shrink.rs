@@ -33,7 +33,8 @@ impl Cutter {
 
 impl Rewrite for Cutter {
     fn expr(&mut self, expr: &Expr) -> Expr {
-        let inner: Vec<&Expr> = expr.parts.iter().flat_map(|part| [part].into_iter().chain(&part.parts)).collect();
+        let inner: Vec<&Expr> =
+            expr.parts.iter().flat_map(|part| [part].into_iter().chain(&part.parts)).collect();
         match self.choice(3 + inner.len()) {
             None => self.walk_expr(expr),
             Some(0) => self.alone.insert(expr.clone()).clone(),
@@ -44,7 +45,9 @@ impl Rewrite for Cutter {
     }
 
     fn boundary(&mut self, boundary: &Boundary) -> Boundary {
-        let Some(position) = self.choice(boundary.heap.len()) else { return self.walk_boundary(boundary) };
+        let Some(position) = self.choice(boundary.heap.len()) else {
+            return self.walk_boundary(boundary);
+        };
         let mut smaller = boundary.clone();
         smaller.heap.remove(position);
         smaller

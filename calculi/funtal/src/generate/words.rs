@@ -24,20 +24,30 @@ impl Maker<'_> {
 
     /// A spare register whose type passes a test.
     fn holding(&mut self, point: &Point, test: impl Fn(&Ty) -> bool) -> Option<Register> {
-        let fitting = point.state.typed().filter(|&(it, ty)| it != Register::RA && !point.marks(it) && test(ty));
+        let fitting = point
+            .state
+            .typed()
+            .filter(|&(it, ty)| it != Register::RA && !point.marks(it) && test(ty));
         self.rng.pick(&fitting.map(|(register, _)| register).collect::<Vec<_>>()).copied()
     }
 
     pub(super) fn instruction(&mut self, point: &mut Point) {
-        let (rd, free, height) = (self.spare(point), point.free_slots(), point.state.stack.height());
-        let set = self.rng.pick(&point.state.typed().map(|(register, _)| register).collect::<Vec<_>>()).copied();
+        let (rd, free, height) =
+            (self.spare(point), point.free_slots(), point.state.stack.height());
+        let set = self
+            .rng
+            .pick(&point.state.typed().map(|(register, _)| register).collect::<Vec<_>>())
+            .copied();
         match (self.rng.below(16), set) {
             (0, Some(rs)) => point.mv(rd, rs),
             (1, Some(rs)) => point.push(rs),
             (2, Some(rs)) if free > 0 => point.sst(self.rng.below(free), rs),
             (3, _) if free > 0 => point.sfree(self.rng.within(1..=free)),
             (4 | 5, _) if height > 0 => drop(point.sld(rd, self.rng.below(height))),
-            (6..=10, _) if let Some(rs) = self.holding(point, |ty| !ty.parts().is_empty() && ty.binders().is_none()) => {
+            (6..=10, _)
+                if let Some(rs) =
+                    self.holding(point, |ty| !ty.parts().is_empty() && ty.binders().is_none()) =>
+            {
                 self.take_apart(point, rd, rs);
             }
             (11 | 12, _) => {
@@ -83,7 +93,8 @@ impl Maker<'_> {
 
     /// Imports an expression. It sees some of the top slots, and leaves these in their place, or else the same.
     fn import(&mut self, point: &mut Point, ty: &Ty, leaves: Option<Vec<Ty>>) -> Register {
-        let closed = point.state.stack.slots().take(point.free_slots()).take_while(|slot| !slot.has_names());
+        let closed =
+            point.state.stack.slots().take(point.free_slots()).take_while(|slot| !slot.has_names());
         let mut exposed: Vec<Ty> = closed.cloned().collect();
         exposed.truncate(self.rng.below(3));
         let leaves = leaves.unwrap_or_else(|| exposed.clone());
@@ -119,7 +130,10 @@ impl Maker<'_> {
 
     fn new_word(&mut self, point: &mut Point, ty: &Ty) -> Register {
         let can_import = !matches!(point.state.marker.head(), Head::Register(_));
-        if can_import && self.rng.percent(if ty.binders().is_some() { 60 } else { 20 }) && let Some(ty) = self.untranslate(ty) {
+        if can_import
+            && self.rng.percent(if ty.binders().is_some() { 60 } else { 20 })
+            && let Some(ty) = self.untranslate(ty)
+        {
             return self.import(point, &ty, None);
         }
         let (rd, is_computed) = (self.spare(point), self.rng.percent(60) && self.can_grow());
@@ -127,7 +141,12 @@ impl Maker<'_> {
             Head::Int if is_computed => {
                 let left = self.word(point, ty);
                 let right = self.holding(point, |it| it == ty).filter(|_| self.rng.one_in(2));
-                Op::Arithmetic(self.arithmetic(), rd, left, right.map_or_else(|| Operand::Int(self.number()), Operand::Register))
+                Op::Arithmetic(
+                    self.arithmetic(),
+                    rd,
+                    left,
+                    right.map_or_else(|| Operand::Int(self.number()), Operand::Register),
+                )
             }
             Head::Ref | Head::Box if is_computed => {
                 self.push_all(point, ty.parts());
@@ -168,7 +187,9 @@ impl Maker<'_> {
     fn label(&mut self, ty: &Ty) -> Operand {
         // A `ref` tuple is known before its fields are made, and is always used again: that ties a recursive type's knot.
         let is_ref = ty.head() == Head::Ref;
-        if let Some(&(label, _)) = self.labels.iter().find(|it| it.1 == *ty).filter(|_| is_ref || self.rng.one_in(2)) {
+        if let Some(&(label, _)) =
+            self.labels.iter().find(|it| it.1 == *ty).filter(|_| is_ref || self.rng.one_in(2))
+        {
             return Operand::Label(label);
         }
         let label = self.fresh_label();
@@ -176,7 +197,10 @@ impl Maker<'_> {
         if ty.binders().is_some() {
             self.function(label, ty);
         } else {
-            let value = HeapValue::Tuple(mutability(ty), ty.parts().iter().map(|field| self.constant(field)).collect());
+            let value = HeapValue::Tuple(
+                mutability(ty),
+                ty.parts().iter().map(|field| self.constant(field)).collect(),
+            );
             self.heap.bindings.push(Binding { label, value, span: Span::NONE });
         }
         self.labels.extend((!is_ref).then(|| (label, ty.clone())));

@@ -18,13 +18,18 @@ impl Machine {
             renaming.addresses.bind(binding.label, Some(address));
         }
         for (binding, ty) in boundary.heap.iter().zip(types) {
-            let (value, ty) = (renaming.walk_heap_value(&binding.value), ty.unwrap_or_else(Ty::unit));
+            let (value, ty) =
+                (renaming.walk_heap_value(&binding.value), ty.unwrap_or_else(Ty::unit));
             self.memory.allocate(Cell { label: binding.label, value, ty, is_wrapper: false })?;
         }
         let leaves = boundary.leaves(&self.memory.stack_type());
         self.marker = Ty::end(boundary.ty.translate(), leaves.clone());
         self.frames.push(Frame::Boundary { ty: boundary.ty.clone(), leaves });
-        let entry = if boundary.heap.is_empty() { boundary.entry.clone() } else { renaming.sequence(&boundary.entry) };
+        let entry = if boundary.heap.is_empty() {
+            boundary.entry.clone()
+        } else {
+            renaming.sequence(&boundary.entry)
+        };
         self.focus = Focus::T(Rest::of(entry));
         Ok(())
     }
@@ -47,7 +52,8 @@ impl Machine {
                 Rule::Mv
             }
             Op::Ld(rd, rs, index) => {
-                let field = memory.tuple(&memory.get(*rs)?).and_then(|(.., fields)| fields.get(*index));
+                let field =
+                    memory.tuple(&memory.get(*rs)?).and_then(|(.., fields)| fields.get(*index));
                 memory.set(*rd, field.cloned().ok_or(Fault::NoField)?);
                 Rule::Ld
             }
@@ -80,8 +86,12 @@ impl Machine {
                 Rule::Sst
             }
             Op::Unpack(name, rd, u) => {
-                let Operand::Wrapped(package) = memory.word(u)? else { return Err(Fault::NotPacked.into()) };
-                let Wrapper::Pack { witness, .. } = &package.wrapper else { return Err(Fault::NotPacked.into()) };
+                let Operand::Wrapped(package) = memory.word(u)? else {
+                    return Err(Fault::NotPacked.into());
+                };
+                let Wrapper::Pack { witness, .. } = &package.wrapper else {
+                    return Err(Fault::NotPacked.into());
+                };
                 memory.set(*rd, package.inner.clone());
                 rest = rest.with(*name, witness.clone());
                 Rule::Unpack
@@ -102,7 +112,9 @@ impl Machine {
                 return Ok(Rule::Import);
             }
             Op::Jmp(u) => return self.jump(u, &[]).map(|()| Rule::Jmp),
-            Op::Call(u, stack, marker) => return self.jump(u, &[stack.clone(), marker.clone()]).map(|()| Rule::Call),
+            Op::Call(u, stack, marker) => {
+                return self.jump(u, &[stack.clone(), marker.clone()]).map(|()| Rule::Call);
+            }
             Op::Ret(r, _) => return self.jump(&Operand::Register(*r), &[]).map(|()| Rule::Ret),
             Op::Halt(_, _, result) => return self.halt(*result).map(|()| Rule::Halt),
         };
@@ -138,12 +150,16 @@ impl Machine {
             word = wrapped.inner.clone();
         }
         let Operand::Address(address, _) = word else { return Err(Fault::NotCode.into()) };
-        let HeapValue::Code(block) = &self.memory.heap[address].value else { return Err(Fault::NotCode.into()) };
-        let instance = block.ty.instantiate(&arguments).filter(|_| arguments.len() == block.binders.len());
+        let HeapValue::Code(block) = &self.memory.heap[address].value else {
+            return Err(Fault::NotCode.into());
+        };
+        let instance =
+            block.ty.instantiate(&arguments).filter(|_| arguments.len() == block.binders.len());
         self.marker = instance.and_then(|ty| ty.demands()).ok_or(Fault::NotInstantiated)?.marker;
         let body = match arguments.is_empty() {
             true => block.body.clone(),
-            false => Substitution::of_types(block.binders.iter().copied().zip(arguments)).sequence(&block.body),
+            false => Substitution::of_types(block.binders.iter().copied().zip(arguments))
+                .sequence(&block.body),
         };
         (self.focus, self.current.address) = (Focus::T(Rest::of(body)), Some(address));
         Ok(())
@@ -151,7 +167,9 @@ impl Machine {
 
     fn halt(&mut self, result: Register) -> Result<(), Stop> {
         let word = self.memory.get(result)?;
-        let Some(Frame::Boundary { ty, .. }) = self.frames.last() else { unreachable!("T runs in a boundary") };
+        let Some(Frame::Boundary { ty, .. }) = self.frames.last() else {
+            unreachable!("T runs in a boundary")
+        };
         self.focus = Focus::F(self.memory.value_in_f(ty, &word)?);
         self.marker = Ty::leaf(Head::Out);
         self.pop_frame();
@@ -162,8 +180,16 @@ impl Machine {
         let hidden = import.hidden.height();
         let exposed = self.memory.stack().len().saturating_sub(hidden);
         let marker = std::mem::replace(&mut self.marker, Ty::leaf(Head::Out)).shifted(exposed, 0);
-        self.focus = Focus::F(Substitution::of_types([(import.tail, import.hidden.clone())]).expr(&import.body));
-        self.frames.push(Frame::Import { import: import.clone(), span: self.current.span, rest, marker, hidden });
+        self.focus = Focus::F(
+            Substitution::of_types([(import.tail, import.hidden.clone())]).expr(&import.body),
+        );
+        self.frames.push(Frame::Import {
+            import: import.clone(),
+            span: self.current.span,
+            rest,
+            marker,
+            hidden,
+        });
     }
 
     pub(super) fn finish_import(&mut self, value: &Expr) -> Result<Rule, Stop> {

@@ -43,14 +43,24 @@ impl Memory {
         Ok(address)
     }
 
-    pub(super) fn allocate_tuple(&mut self, mutability: Mutability, fields: Vec<Operand>) -> Result<Operand, Stop> {
-        let ty = mutability.tuple(&fields.iter().map(|field| self.type_of(field)).collect::<Vec<_>>());
+    pub(super) fn allocate_tuple(
+        &mut self,
+        mutability: Mutability,
+        fields: Vec<Operand>,
+    ) -> Result<Operand, Stop> {
+        let ty =
+            mutability.tuple(&fields.iter().map(|field| self.type_of(field)).collect::<Vec<_>>());
         let label = Name::new(if mutability == Mutability::Ref { "ref" } else { "box" });
-        self.allocate(Cell { label, value: HeapValue::Tuple(mutability, fields), ty, is_wrapper: false })
+        self.allocate(Cell {
+            label,
+            value: HeapValue::Tuple(mutability, fields),
+            ty,
+            is_wrapper: false,
+        })
     }
 
     /// The tuple that a word points to: its address, whether it can be written to, and its fields.
-    pub(super) fn tuple(&self, word: &Operand) -> Option<(usize, Mutability, &[Operand])> {
+    pub(crate) fn tuple(&self, word: &Operand) -> Option<(usize, Mutability, &[Operand])> {
         let &Operand::Address(address, _) = word else { return None };
         let HeapValue::Tuple(mutability, fields) = &self.heap[address].value else { return None };
         Some((address, *mutability, fields))
@@ -143,8 +153,12 @@ impl Memory {
             (Operand::Int(number), _) => Shape::Int(*number),
             (_, Some((_, Mutability::Box, fields))) => Shape::Tuple(fields.to_vec()),
             (_, Some(_)) => Shape::Opaque("<ref>"),
-            (Operand::Wrapped(it), _) if matches!(it.wrapper, Wrapper::Fold(_)) => Shape::Fold(it.inner.clone()),
-            (Operand::Wrapped(it), _) if matches!(it.wrapper, Wrapper::Pack { .. }) => Shape::Opaque("<pack>"),
+            (Operand::Wrapped(it), _) if matches!(it.wrapper, Wrapper::Fold(_)) => {
+                Shape::Fold(it.inner.clone())
+            }
+            (Operand::Wrapped(it), _) if matches!(it.wrapper, Wrapper::Pack { .. }) => {
+                Shape::Opaque("<pack>")
+            }
             _ => Shape::Opaque("<fun>"),
         }
     }

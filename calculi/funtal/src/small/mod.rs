@@ -118,12 +118,29 @@ impl Rest {
 impl Machine {
     pub(crate) fn new(program: &Expr) -> Machine {
         let focus = Focus::F(program.clone());
-        let current = Reduction { rule: Rule::Beta, span: program.span, redex: focus.clone(), address: None, kept: 0 };
-        Machine { memory: Memory::default(), frames: Vec::new(), focus, marker: Ty::leaf(Head::Out), steps: 0, current }
+        let current = Reduction {
+            rule: Rule::Beta,
+            span: program.span,
+            redex: focus.clone(),
+            address: None,
+            kept: 0,
+        };
+        Machine {
+            memory: Memory::default(),
+            frames: Vec::new(),
+            focus,
+            marker: Ty::leaf(Head::Out),
+            steps: 0,
+            current,
+        }
     }
 
     /// Runs to the end, and shows each step to a watcher.
-    pub(crate) fn run(&mut self, fuel: Option<u64>, mut watch: impl FnMut(&mut Machine, &Reduction) -> ControlFlow<()>) -> Run {
+    pub(crate) fn run(
+        &mut self,
+        fuel: Option<u64>,
+        mut watch: impl FnMut(&mut Machine, &Reduction) -> ControlFlow<()>,
+    ) -> Run {
         let ending = loop {
             if let Some(value) = self.find_redex() {
                 break Ok(self.answer(value));
@@ -148,7 +165,10 @@ impl Machine {
             Form::Fold(_) => Shape::Fold(value.parts[0].clone()),
             _ => Shape::Opaque("<fun>"),
         };
-        Answer::new((value, shape), (self.memory.stack().iter().rev().cloned(), |word| self.memory.shape(word)))
+        Answer::new(
+            (value, shape),
+            (self.memory.stack().iter().rev().cloned(), |word| self.memory.shape(word)),
+        )
     }
 
     fn pop_frame(&mut self) -> Option<Frame> {
@@ -186,7 +206,10 @@ impl Machine {
             }
             let (form, mut parts) = (whole.form.clone(), done);
             parts.extend_from_slice(&whole.parts[evaluated..]);
-            if !matches!(form, Form::Unit | Form::Int(_) | Form::Lambda(_) | Form::Fold(_) | Form::Tuple) {
+            if !matches!(
+                form,
+                Form::Unit | Form::Int(_) | Form::Lambda(_) | Form::Fold(_) | Form::Tuple
+            ) {
                 self.focus = Focus::F(Expr::new(form, parts, whole.span));
                 break;
             }
@@ -208,7 +231,10 @@ impl Machine {
             }
             Focus::T(Rest { sequence, next }) => {
                 self.current.span = sequence[next].span;
-                self.execute(&sequence[next].op, Rest { sequence: sequence.clone(), next: next + 1 })?
+                self.execute(
+                    &sequence[next].op,
+                    Rest { sequence: sequence.clone(), next: next + 1 },
+                )?
             }
         };
         self.steps += 1;
@@ -218,7 +244,9 @@ impl Machine {
     /// The reductions of F, whose operands are values by now.
     fn contract(&mut self, redex: &Expr) -> Result<Rule, Stop> {
         let parts = &redex.parts[..];
-        let int = |part: &Expr| if let Form::Int(number) = part.form { Ok(number) } else { Err(Fault::NotInteger) };
+        let int = |part: &Expr| {
+            if let Form::Int(number) = part.form { Ok(number) } else { Err(Fault::NotInteger) }
+        };
         let (rule, result) = match &redex.form {
             Form::Arithmetic(how) => {
                 let number = how.compute(int(&parts[0])?, int(&parts[1])?);
@@ -227,10 +255,13 @@ impl Machine {
             Form::If0 if int(&parts[0])? == 0 => (Rule::If0Zero, parts[1].clone()),
             Form::If0 => (Rule::If0Other, parts[2].clone()),
             Form::Apply => (Rule::Beta, self.beta(&parts[0], &parts[1..])?),
-            Form::Unfold if matches!(parts[0].form, Form::Fold(_)) => (Rule::Unfold, parts[0].parts[0].clone()),
+            Form::Unfold if matches!(parts[0].form, Form::Fold(_)) => {
+                (Rule::Unfold, parts[0].parts[0].clone())
+            }
             Form::Unfold => return Err(Fault::NotFolded.into()),
             Form::Project(index) => {
-                let field = parts[0].parts.get(*index).filter(|_| matches!(parts[0].form, Form::Tuple));
+                let field =
+                    parts[0].parts.get(*index).filter(|_| matches!(parts[0].form, Form::Tuple));
                 (Rule::Project, field.ok_or(Fault::NoField)?.clone())
             }
             Form::Boundary(boundary) => return self.load(boundary).map(|()| Rule::Load),
@@ -250,7 +281,9 @@ impl Machine {
             substitution.values.bind(*name, Some(argument.clone()));
         }
         if lambda.has_prefixes {
-            substitution.types.push((lambda.tail, self.memory.stack_type_below(lambda.takes.len())?));
+            substitution
+                .types
+                .push((lambda.tail, self.memory.stack_type_below(lambda.takes.len())?));
         }
         Ok(substitution.expr(&function.parts[0]))
     }

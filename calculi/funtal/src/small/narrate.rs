@@ -10,7 +10,9 @@ impl Machine {
     pub(crate) fn narrate(&self, reduction: &Reduction) -> Step {
         let op = Machine::next_op(&reduction.redex);
         let before = match &reduction.redex {
-            Focus::F(value) if reduction.rule == Rule::Imported => format!("TF{{{}}}", Brief(value)),
+            Focus::F(value) if reduction.rule == Rule::Imported => {
+                format!("TF{{{}}}", Brief(value))
+            }
             Focus::F(redex) => Brief(redex).to_string(),
             Focus::T(_) => op.map(|op| Brief(op).to_string()).unwrap_or_default(),
         };
@@ -29,6 +31,11 @@ impl Machine {
 
     /// How many boundaries the focus is in, among the innermost frames.
     fn boundaries(&self) -> usize {
-        self.frames.iter().rev().take(1000).filter(|frame| !matches!(frame, Frame::Part { .. })).count()
+        self.frames
+            .iter()
+            .rev()
+            .take(1000)
+            .filter(|frame| !matches!(frame, Frame::Part { .. }))
+            .count()
     }
 }

@@ -27,7 +27,9 @@ struct IllTyped(Option<String>);
 
 impl From<Box<Rejection>> for IllTyped {
     fn from(rejection: Box<Rejection>) -> IllTyped {
-        IllTyped(rejection.premise.map(|premise| format!("{} ({})", rejection.message, premise.name)))
+        IllTyped(
+            rejection.premise.map(|premise| format!("{} ({})", rejection.message, premise.name)),
+        )
     }
 }
 
@@ -42,16 +44,18 @@ pub(crate) fn run(
     let mut failure = None;
     let run = machine.run(Some(fuel), |machine, reduction| {
         if let Err(IllTyped(why)) = typer.state(machine, reduction) {
-            failure = why.map(|why| format!("after step {}, by {}, {why}", machine.steps, reduction.rule));
+            failure = why
+                .map(|why| format!("after step {}, by {}, {why}", machine.steps, reduction.rule));
             return ControlFlow::Break(());
         }
         watch(reduction)
     });
     match (failure, &run.ending) {
         (Some(message), _) => Err(Unsafe { property: "preservation", message }),
-        (None, Err(Stop::Fault(fault))) => {
-            Err(Unsafe { property: "progress", message: format!("step {} is stuck: {fault}", run.steps + 1) })
-        }
+        (None, Err(Stop::Fault(fault))) => Err(Unsafe {
+            property: "progress",
+            message: format!("step {} is stuck: {fault}", run.steps + 1),
+        }),
         _ => Ok(run),
     }
 }
@@ -64,7 +68,11 @@ struct Typer<'a> {
 }
 
 fn same(what: &str, found: &Ty, expected: &Ty) -> Result<(), IllTyped> {
-    if found == expected { Ok(()) } else { Err(IllTyped(Some(format!("{what} is `{found}`, but must be `{expected}`")))) }
+    if found == expected {
+        Ok(())
+    } else {
+        Err(IllTyped(Some(format!("{what} is `{found}`, but must be `{expected}`"))))
+    }
 }
 
 impl Typer<'_> {
@@ -73,7 +81,8 @@ impl Typer<'_> {
         let mut state = State::new(machine.memory.stack_type(), machine.marker.clone());
         // Each word of the stack has been in a register, and was checked in full there.
         for (index, word) in machine.memory.registers.iter().enumerate() {
-            state.registers[index] = word.as_ref().map(|word| self.checker.operand(word, &state)).transpose()?;
+            state.registers[index] =
+                word.as_ref().map(|word| self.checker.operand(word, &state)).transpose()?;
         }
         let mut inside = match &machine.focus {
             Focus::F(expr) => self.checker.expr(expr, &state.stack)?,
@@ -106,7 +115,11 @@ impl Typer<'_> {
     }
 
     /// What running code will halt with.
-    fn component(&mut self, instructions: &[Instruction], mut state: State) -> Result<Typing, IllTyped> {
+    fn component(
+        &mut self,
+        instructions: &[Instruction],
+        mut state: State,
+    ) -> Result<Typing, IllTyped> {
         self.checker.sequence(instructions, state.clone())?;
         // Each return address's type is a part of the one before, so this ends.
         while state.marker.head() != Head::End {
@@ -119,8 +132,12 @@ impl Typer<'_> {
         match frame {
             Frame::Part { whole, done } => {
                 let hole = Expr::made(Form::Hole(inside.ty, inside.stack), Vec::new());
-                let parts = done.iter().chain([&hole]).chain(&whole.parts[done.len() + 1..]).cloned();
-                Ok(self.checker.expr(&Expr::new(whole.form.clone(), parts.collect(), whole.span), &now.stack)?)
+                let parts =
+                    done.iter().chain([&hole]).chain(&whole.parts[done.len() + 1..]).cloned();
+                Ok(self.checker.expr(
+                    &Expr::new(whole.form.clone(), parts.collect(), whole.span),
+                    &now.stack,
+                )?)
             }
             Frame::Boundary { ty, leaves } => {
                 same("the type that the component halts with", &inside.ty, &ty.translate())?;
@@ -130,7 +147,9 @@ impl Typer<'_> {
             Frame::Import { import, rest, marker, .. } => {
                 same("the imported type", &inside.ty, &import.ty)?;
                 let left = inside.stack.above(&import.hidden);
-                let left = left.ok_or_else(|| IllTyped(Some(format!("`{}` is no longer the stack's tail", import.hidden))))?;
+                let left = left.ok_or_else(|| {
+                    IllTyped(Some(format!("`{}` is no longer the stack's tail", import.hidden)))
+                })?;
                 let mut state = now.clone();
                 self.checker.imported(import, &left, marker.clone(), &mut state);
                 self.component(rest.instructions(), state)

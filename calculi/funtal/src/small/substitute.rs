@@ -33,8 +33,12 @@ impl Rewrite for Substitution {
     fn expr(&mut self, expr: &Expr) -> Expr {
         let mark = self.values.mark();
         match &expr.form {
-            Form::Variable(name) if let Some(Some(value)) = self.values.get(*name) => return value.clone(),
-            Form::Lambda(lambda) => hide(&mut self.values, lambda.parameters.iter().map(|&(name, _)| name)),
+            Form::Variable(name) if let Some(Some(value)) = self.values.get(*name) => {
+                return value.clone();
+            }
+            Form::Lambda(lambda) => {
+                hide(&mut self.values, lambda.parameters.iter().map(|&(name, _)| name))
+            }
             _ => {}
         }
         let rewritten = self.walk_expr(expr);

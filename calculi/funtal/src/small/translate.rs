@@ -8,8 +8,8 @@ use super::{Cell, Memory};
 use crate::deep;
 use crate::ending::{Fault, Stop};
 use crate::syntax::{
-    Block, Boundary, Exit, Expr, Form, HeapValue, Import, Lambda, Mutability, Name, Op, Operand, Register,
-    Wrapper, sequence,
+    Block, Boundary, Exit, Expr, Form, HeapValue, Import, Lambda, Mutability, Name, Op, Operand,
+    Register, Wrapper, sequence,
 };
 use crate::types::{Arrow, Head, State, Ty};
 
@@ -54,7 +54,11 @@ struct Translator<'a> {
 impl Translator<'_> {
     fn count(&mut self) -> Result<(), Stop> {
         self.parts += 1;
-        if self.parts > MOST_PARTS { Err(Stop::OutOfMemory("the room for one translation")) } else { Ok(()) }
+        if self.parts > MOST_PARTS {
+            Err(Stop::OutOfMemory("the room for one translation"))
+        } else {
+            Ok(())
+        }
     }
 
     fn word(&mut self, ty: &Ty, value: &Expr) -> Result<Operand, Stop> {
@@ -67,12 +71,20 @@ impl Translator<'_> {
                 (Translation::FoldToT, content.wrap(Wrapper::Fold(ty.translate())))
             }
             (Head::Tuple, Form::Tuple) if ty.parts().len() == value.parts.len() => {
-                let fields = ty.parts().iter().zip(&value.parts).map(|(ty, field)| deep(|| self.word(ty, field)));
+                let fields = ty
+                    .parts()
+                    .iter()
+                    .zip(&value.parts)
+                    .map(|(ty, field)| deep(|| self.word(ty, field)));
                 let fields = fields.collect::<Result<_, _>>()?;
                 (Translation::TupleToT, self.memory.allocate_tuple(Mutability::Box, fields)?)
             }
             (_, Form::Lambda(_)) if let Some(arrow) = ty.as_arrow() => {
-                let case = if is_plain(arrow) { Translation::FunctionToT } else { Translation::StackFunctionToT };
+                let case = if is_plain(arrow) {
+                    Translation::FunctionToT
+                } else {
+                    Translation::StackFunctionToT
+                };
                 (case, self.allocate("wrapper", block_around(value, arrow, ty.translate()))?)
             }
             _ => return Err(Fault::Translation.into()),
@@ -85,7 +97,9 @@ impl Translator<'_> {
         self.count()?;
         let (case, form, parts) = match (ty.head(), word) {
             (Head::Unit, Operand::Unit) => (Translation::UnitToF, Form::Unit, Vec::new()),
-            (Head::Int, Operand::Int(number)) => (Translation::IntToF, Form::Int(*number), Vec::new()),
+            (Head::Int, Operand::Int(number)) => {
+                (Translation::IntToF, Form::Int(*number), Vec::new())
+            }
             (Head::Mu, Operand::Wrapped(folded)) if matches!(folded.wrapper, Wrapper::Fold(_)) => {
                 let content = deep(|| self.value(&ty.body_with(ty), &folded.inner))?;
                 (Translation::FoldToF, Form::Fold(ty.clone()), vec![content])
@@ -101,8 +115,13 @@ impl Translator<'_> {
             _ if let Some(arrow) = ty.as_arrow()
                 && self.memory.type_of(word).binders().is_some() =>
             {
-                let (lambda, body) = lambda_around(word, arrow, self.allocate("end", end_block(arrow))?);
-                let case = if is_plain(arrow) { Translation::FunctionToF } else { Translation::StackFunctionToF };
+                let (lambda, body) =
+                    lambda_around(word, arrow, self.allocate("end", end_block(arrow))?);
+                let case = if is_plain(arrow) {
+                    Translation::FunctionToF
+                } else {
+                    Translation::StackFunctionToF
+                };
                 (case, Form::Lambda(Rc::new(lambda)), vec![body])
             }
             _ => return Err(Fault::Translation.into()),
@@ -146,12 +165,15 @@ fn block_around(function: &Expr, arrow: Arrow, ty: Ty) -> Block {
         ops.push(Op::Halt(taken[index].clone(), stack.clone(), r1));
         boundary(ty, Exit::Stack(stack), ops)
     });
-    let import = Import::new(r1, hidden, inner, arrow.result.clone(), function.clone().apply(arguments));
+    let import =
+        Import::new(r1, hidden, inner, arrow.result.clone(), function.clone().apply(arguments));
 
     let mut ops = vec![Op::Salloc(1)];
     ops.extend((0..taken.len()).flat_map(|slot| [Op::Sld(r1, slot + 1), Op::Sst(slot, r1)]));
     ops.extend([Op::Sst(taken.len(), ra), Op::Import(import), Op::Sld(ra, arrow.leaves.len())]);
-    ops.extend((0..arrow.leaves.len()).rev().flat_map(|slot| [Op::Sld(r2, slot), Op::Sst(slot + 1, r2)]));
+    ops.extend(
+        (0..arrow.leaves.len()).rev().flat_map(|slot| [Op::Sld(r2, slot), Op::Sst(slot + 1, r2)]),
+    );
     ops.extend([Op::Sfree(1), Op::Ret(ra, r1)]);
     block.body = sequence(ops);
     block
@@ -161,7 +183,8 @@ fn block_around(function: &Expr, arrow: Arrow, ty: Ty) -> Block {
 fn end_block(arrow: Arrow) -> Block {
     let (tail, result) = (Name::new("z"), arrow.result.translate());
     let stack = Ty::free(tail).under(arrow.leaves);
-    let demands = State::new(stack.clone(), Ty::end(result.clone(), stack.clone())).with(Register::R1, result.clone());
+    let demands = State::new(stack.clone(), Ty::end(result.clone(), stack.clone()))
+        .with(Register::R1, result.clone());
     Block::new(vec![tail], &demands, sequence([Op::Halt(result, stack, Register::R1)]))
 }
 
@@ -177,8 +200,20 @@ fn lambda_around(code: &Operand, arrow: Arrow, end: Operand) -> (Lambda, Expr) {
         ops.extend([Op::Import(import), Op::Salloc(1), Op::Sst(0, r1)]);
     }
     let marker = Ty::end(arrow.result.translate(), tail.under(arrow.leaves));
-    ops.extend([Op::Mv(Register::RA, end.instantiate(vec![tail.clone()])), Op::Call(code.clone(), tail, marker)]);
+    ops.extend([
+        Op::Mv(Register::RA, end.instantiate(vec![tail.clone()])),
+        Op::Call(code.clone(), tail, marker),
+    ]);
     let (takes, leaves) = (arrow.takes.to_vec(), arrow.leaves.to_vec());
     let body = boundary(arrow.result, Exit::OverProtected(leaves.clone()), ops);
-    (Lambda { parameters, takes, leaves, has_prefixes: !is_plain(arrow), tail: Name::new("z_lam") }, body)
+    (
+        Lambda {
+            parameters,
+            takes,
+            leaves,
+            has_prefixes: !is_plain(arrow),
+            tail: Name::new("z_lam"),
+        },
+        body,
+    )
 }

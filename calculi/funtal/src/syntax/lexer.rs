@@ -32,7 +32,11 @@ pub(super) struct Token<'a> {
 pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
     let token = |(kind, bytes): (Result<Kind, ()>, Range<usize>)| {
         let bytes = bytes.start..text.ceil_char_boundary(bytes.end);
-        Token { kind: kind.unwrap_or(Kind::Stray), text: text.get(bytes.clone()).unwrap_or("?"), bytes }
+        Token {
+            kind: kind.unwrap_or(Kind::Stray),
+            text: text.get(bytes.clone()).unwrap_or("?"),
+            bytes,
+        }
     };
     let mut tokens: Vec<Token> = Kind::lexer(text).spanned().map(token).collect();
     let end = tokens.last().map_or(0, |last| last.bytes.end);

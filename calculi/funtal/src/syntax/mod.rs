@@ -290,7 +290,12 @@ impl Drop for Wrapped {
 impl Lambda {
     pub(crate) fn ty(&self, result: &Ty) -> Ty {
         let parameters: Vec<Ty> = self.parameters.iter().map(|(_, ty)| ty.clone()).collect();
-        Ty::arrow(Arrow { parameters: &parameters, takes: &self.takes, leaves: &self.leaves, result })
+        Ty::arrow(Arrow {
+            parameters: &parameters,
+            takes: &self.takes,
+            leaves: &self.leaves,
+            result,
+        })
     }
 }
 
@@ -345,7 +350,10 @@ impl Operand {
     }
 
     /// Its type, from its outermost annotation or from the type of what is at its core. Nothing is checked.
-    pub(crate) fn claimed_type(&self, of_core: &mut impl FnMut(&Operand) -> Option<Ty>) -> Option<Ty> {
+    pub(crate) fn claimed_type(
+        &self,
+        of_core: &mut impl FnMut(&Operand) -> Option<Ty>,
+    ) -> Option<Ty> {
         match self {
             Operand::Unit => Some(Ty::unit()),
             Operand::Int(_) => Some(Ty::int()),
@@ -394,6 +402,6 @@ pub(crate) fn sequence(ops: impl IntoIterator<Item = Op>) -> Sequence {
 
 /// The words that start an instruction.
 pub(crate) const MNEMONICS: [&str; 21] = [
-    "add", "sub", "mul", "bnz", "mv", "ld", "st", "ralloc", "balloc", "salloc", "sfree", "sld", "sst",
-    "unpack", "unfold", "protect", "import", "jmp", "call", "ret", "halt",
+    "add", "sub", "mul", "bnz", "mv", "ld", "st", "ralloc", "balloc", "salloc", "sfree", "sld",
+    "sst", "unpack", "unfold", "protect", "import", "jmp", "call", "ret", "halt",
 ];

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::{
-    Arithmetic, Binding, Boundary, Exit, Expr, Form, HeapValue, Instruction, Lambda, Mutability, Op,
-    Operand, Wrapper,
+    Arithmetic, Binding, Boundary, Exit, Expr, Form, HeapValue, Instruction, Lambda, Mutability,
+    Op, Operand, Wrapper,
 };
 use crate::deep;
 use crate::types::{Prefix, Ty, show_registers};
@@ -41,7 +41,11 @@ impl fmt::Display for Brief<'_, Operand> {
     }
 }
 
-fn write(f: &mut fmt::Formatter<'_>, is_brief: bool, print: impl FnOnce(&mut Printer)) -> fmt::Result {
+fn write(
+    f: &mut fmt::Formatter<'_>,
+    is_brief: bool,
+    print: impl FnOnce(&mut Printer),
+) -> fmt::Result {
     let mut printer = Printer { text: String::new(), indent: 0, is_brief };
     print(&mut printer);
     f.write_str(&printer.text)
@@ -105,7 +109,9 @@ impl Printer {
         if !self.is_brief {
             return format!("{ty:#}");
         }
-        Some(ty.to_string()).filter(|text| text.len() <= BRIEF_TYPE).unwrap_or_else(|| "…".to_owned())
+        Some(ty.to_string())
+            .filter(|text| text.len() <= BRIEF_TYPE)
+            .unwrap_or_else(|| "…".to_owned())
     }
 
     fn expr(&mut self, expr: &Expr, needed: Level) {
@@ -155,10 +161,15 @@ impl Printer {
 
     fn lambda(&self, lambda: &Lambda) -> String {
         let prefixes = match lambda.has_prefixes {
-            true => format!("[{}][{}] ", self.ty(&Prefix(&lambda.takes)), self.ty(&Prefix(&lambda.leaves))),
+            true => format!(
+                "[{}][{}] ",
+                self.ty(&Prefix(&lambda.takes)),
+                self.ty(&Prefix(&lambda.leaves))
+            ),
             false => String::new(),
         };
-        let parameters = lambda.parameters.iter().map(|(name, ty)| format!("{name}: {}", self.ty(ty)));
+        let parameters =
+            lambda.parameters.iter().map(|(name, ty)| format!("{name}: {}", self.ty(ty)));
         format!("lam {prefixes}({}). ", parameters.collect::<Vec<_>>().join(", "))
     }
 
@@ -196,7 +207,10 @@ impl Printer {
     fn binding(&mut self, Binding { label, value, .. }: &Binding) {
         match value {
             HeapValue::Tuple(mutability, fields) => {
-                self.put(format!("{label} -> {} <", if *mutability == Mutability::Ref { "ref" } else { "box" }));
+                self.put(format!(
+                    "{label} -> {} <",
+                    if *mutability == Mutability::Ref { "ref" } else { "box" }
+                ));
                 self.separated(fields, ", ", Self::operand);
                 self.put(">");
             }
@@ -237,10 +251,13 @@ impl Printer {
             Op::Sst(i, rs) => self.put(format!("sst {i}, {rs}")),
             Op::Unpack(a, rd, u) => self.with_operand(format!("unpack <{a}, {rd}>, "), u),
             Op::Unfold(rd, u) => self.with_operand(format!("unfold {rd}, "), u),
-            Op::Protect(prefix, z) => self.put(format!("protect {}, {z}", self.ty(&Prefix(prefix)))),
+            Op::Protect(prefix, z) => {
+                self.put(format!("protect {}, {z}", self.ty(&Prefix(prefix))))
+            }
             Op::Import(it) => {
                 let (hidden, ty) = (self.ty(&it.hidden), self.ty(&it.ty));
-                let start = format!("import {}, {hidden} as {}, {ty} TF{{", it.destination, it.tail);
+                let start =
+                    format!("import {}, {hidden} as {}, {ty} TF{{", it.destination, it.tail);
                 self.around(&start, std::slice::from_ref(&it.body), "}");
             }
             Op::Jmp(u) => self.with_operand("jmp ".to_owned(), u),
@@ -249,7 +266,9 @@ impl Printer {
                 self.put(format!(" {{{}, {}}}", self.ty(stack), self.ty(marker)));
             }
             Op::Ret(r, result) => self.put(format!("ret {r} {{{result}}}")),
-            Op::Halt(ty, stack, r) => self.put(format!("halt {}, {} {{{r}}}", self.ty(ty), self.ty(stack))),
+            Op::Halt(ty, stack, r) => {
+                self.put(format!("halt {}, {} {{{r}}}", self.ty(ty), self.ty(stack)))
+            }
         }
     }
 

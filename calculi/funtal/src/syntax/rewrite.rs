@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::{
-    Binding, Block, Boundary, Exit, Expr, Form, HeapValue, Import, Instruction, Lambda, Op, Operand,
-    Register, Sequence, Wrapper,
+    Binding, Block, Boundary, Exit, Expr, Form, HeapValue, Import, Instruction, Lambda, Op,
+    Operand, Register, Sequence, Wrapper,
 };
 use crate::deep;
 use crate::types::Ty;
@@ -92,7 +92,10 @@ pub(crate) trait Rewrite: Sized {
     }
 
     fn walk_sequence(&mut self, instructions: &[Instruction]) -> Sequence {
-        instructions.iter().map(|it| Instruction { op: self.walk_op(&it.op), span: it.span }).collect()
+        instructions
+            .iter()
+            .map(|it| Instruction { op: self.walk_op(&it.op), span: it.span })
+            .collect()
     }
 
     fn walk_op(&mut self, op: &Op) -> Op {
@@ -104,7 +107,9 @@ pub(crate) trait Rewrite: Sized {
             Op::Mv(rd, u) => Op::Mv(self.register(*rd), self.operand(u)),
             Op::Ld(rd, rs, i) => Op::Ld(self.register(*rd), self.register(*rs), self.number(*i)),
             Op::St(rd, i, rs) => Op::St(self.register(*rd), self.number(*i), self.register(*rs)),
-            Op::Alloc(mutability, rd, n) => Op::Alloc(*mutability, self.register(*rd), self.number(*n)),
+            Op::Alloc(mutability, rd, n) => {
+                Op::Alloc(*mutability, self.register(*rd), self.number(*n))
+            }
             Op::Salloc(n) => Op::Salloc(self.number(*n)),
             Op::Sfree(n) => Op::Sfree(self.number(*n)),
             Op::Sld(rd, i) => Op::Sld(self.register(*rd), self.number(*i)),
@@ -120,7 +125,9 @@ pub(crate) trait Rewrite: Sized {
                 ..*import
             }),
             Op::Jmp(u) => Op::Jmp(self.operand(u)),
-            Op::Call(u, stack, marker) => Op::Call(self.operand(u), self.ty(stack), self.ty(marker)),
+            Op::Call(u, stack, marker) => {
+                Op::Call(self.operand(u), self.ty(stack), self.ty(marker))
+            }
             Op::Ret(r, result) => Op::Ret(self.register(*r), self.register(*result)),
             Op::Halt(ty, stack, r) => Op::Halt(self.ty(ty), self.ty(stack), self.register(*r)),
         }
@@ -131,7 +138,9 @@ pub(crate) trait Rewrite: Sized {
             Operand::Register(register) => Operand::Register(self.register(*register)),
             Operand::Wrapped(wrapped) => {
                 let wrapper = match &wrapped.wrapper {
-                    Wrapper::Pack { witness, ty } => Wrapper::Pack { witness: self.ty(witness), ty: self.ty(ty) },
+                    Wrapper::Pack { witness, ty } => {
+                        Wrapper::Pack { witness: self.ty(witness), ty: self.ty(ty) }
+                    }
                     Wrapper::Fold(ty) => Wrapper::Fold(self.ty(ty)),
                     Wrapper::Instantiate(arguments) => Wrapper::Instantiate(self.types(arguments)),
                 };
@@ -145,7 +154,8 @@ pub(crate) trait Rewrite: Sized {
 /// How many expressions of F and instructions of T a term has.
 pub(crate) fn size(expr: &Expr) -> u64 {
     fn of_sequence(instructions: &[Instruction]) -> u64 {
-        let of = |it: &Instruction| if let Op::Import(import) = &it.op { size(&import.body) } else { 0 };
+        let of =
+            |it: &Instruction| if let Op::Import(import) = &it.op { size(&import.body) } else { 0 };
         instructions.len() as u64 + instructions.iter().map(of).sum::<u64>()
     }
     let of_binding = |binding: &Binding| match &binding.value {

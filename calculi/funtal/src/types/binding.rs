@@ -82,7 +82,10 @@ impl Ty {
     /// The type of a code block that binds these names in what it demands.
     pub(crate) fn of_block(binders: &[Name], demands: &State) -> Ty {
         let closed = State {
-            registers: demands.registers.each_ref().map(|it| it.as_ref().map(|ty| ty.close(binders))),
+            registers: demands
+                .registers
+                .each_ref()
+                .map(|it| it.as_ref().map(|ty| ty.close(binders))),
             stack: demands.stack.close(binders),
             marker: demands.marker.close(binders),
         };

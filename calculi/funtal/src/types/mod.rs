@@ -27,7 +27,9 @@ pub(crate) enum Sort {
 impl Sort {
     /// A variable's first letter gives its sort.
     pub(crate) fn of(variable: &str) -> Option<Sort> {
-        [Sort::Type, Sort::Stack, Sort::Marker].into_iter().find(|it| variable.starts_with(it.letter()))
+        [Sort::Type, Sort::Stack, Sort::Marker]
+            .into_iter()
+            .find(|it| variable.starts_with(it.letter()))
     }
 
     pub(crate) fn of_name(variable: Name) -> Sort {
@@ -74,7 +76,10 @@ pub(crate) enum Head {
     /// Its fields.
     Box,
     /// The stack, the marker, a [`Head::Binder`] for each variable, and the type of each register in the mask.
-    Code { binders: u32, mask: u8 },
+    Code {
+        binders: u32,
+        mask: u8,
+    },
     Binder(Sort),
     Empty,
     /// The top slot, and the rest of the stack.
@@ -233,7 +238,12 @@ impl Ty {
         let (Head::Arrow, [parameters, takes, leaves, result]) = (self.head(), self.parts()) else {
             return None;
         };
-        Some(Arrow { parameters: parameters.parts(), takes: takes.parts(), leaves: leaves.parts(), result })
+        Some(Arrow {
+            parameters: parameters.parts(),
+            takes: takes.parts(),
+            leaves: leaves.parts(),
+            result,
+        })
     }
 
     /// Of a code type, the binders that are left to instantiate.
@@ -246,7 +256,8 @@ impl Ty {
     pub(crate) fn demands(&self) -> Option<State> {
         let Head::Code { binders, mask } = self.head() else { return None };
         let mut types = self.parts()[2 + binders as usize..].iter().cloned();
-        let registers = std::array::from_fn(|at| if mask >> at & 1 == 1 { types.next() } else { None });
+        let registers =
+            std::array::from_fn(|at| if mask >> at & 1 == 1 { types.next() } else { None });
         Some(State { registers, stack: self.parts()[0].clone(), marker: self.parts()[1].clone() })
     }
 

@@ -4,8 +4,8 @@ use zarf_evidence::nearest;
 
 use super::{Kind, Parsed, Parser};
 use crate::syntax::{
-    Arithmetic, Binding, Block, Boundary, Exit, HeapValue, Import, Instruction, MNEMONICS, Mutability,
-    Name, Op, Operand, Register, Sequence, Wrapper,
+    Arithmetic, Binding, Block, Boundary, Exit, HeapValue, Import, Instruction, MNEMONICS,
+    Mutability, Name, Op, Operand, Register, Sequence, Wrapper,
 };
 use crate::types::Sort;
 
@@ -90,8 +90,14 @@ impl Parser<'_> {
                 let has_semicolon = this.eat(";");
                 match (is_last, this.at("]")) {
                     (true, true) => return this.expect("]").map(|()| instructions.into()),
-                    (true, false) => return Err(this.expected("`]` after the jump that ends a sequence")),
-                    (false, true) => return Err(this.expected("`jmp`, `call`, `ret` or `halt` to end the sequence")),
+                    (true, false) => {
+                        return Err(this.expected("`]` after the jump that ends a sequence"));
+                    }
+                    (false, true) => {
+                        return Err(
+                            this.expected("`jmp`, `call`, `ret` or `halt` to end the sequence")
+                        );
+                    }
                     (false, false) if !has_semicolon => return Err(this.expected("`;`")),
                     (false, false) => {}
                 }
@@ -118,7 +124,9 @@ impl Parser<'_> {
 
     fn op(&mut self) -> Parsed<Op> {
         if !MNEMONICS.contains(&self.peek().text) {
-            return Err(self.expected("an instruction").with_suggestion(nearest(self.peek().text, MNEMONICS)));
+            return Err(self
+                .expected("an instruction")
+                .with_suggestion(nearest(self.peek().text, MNEMONICS)));
         }
         Ok(match self.advance() {
             "add" => self.arithmetic(Arithmetic::Add)?,
@@ -142,7 +150,8 @@ impl Parser<'_> {
             }
             "unfold" => Op::Unfold(self.first()?, self.operand()?),
             "protect" => {
-                let (prefix, name) = (self.before(",", Self::prefix)?, self.variable_name(Sort::Stack)?);
+                let (prefix, name) =
+                    (self.before(",", Self::prefix)?, self.variable_name(Sort::Stack)?);
                 Op::Protect(prefix, self.bind_in_code(name))
             }
             "import" => Op::Import(self.nested(Self::import)?),
@@ -188,7 +197,9 @@ impl Parser<'_> {
         }
         match (self.peek().kind, self.peek().text) {
             (Kind::Number, _) | (_, "-") => self.integer().map(Operand::Int),
-            (_, "(") if self.ahead(1).text == ")" => self.between(["(", ")"], |_| Ok(Operand::Unit)),
+            (_, "(") if self.ahead(1).text == ")" => {
+                self.between(["(", ")"], |_| Ok(Operand::Unit))
+            }
             (_, "(") => self.between(["(", ")"], Self::operand),
             _ if self.as_register().is_some() => self.register().map(Operand::Register),
             (Kind::Word, _) => self.label().map(Operand::Label),

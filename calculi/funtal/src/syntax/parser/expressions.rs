@@ -20,7 +20,8 @@ impl Parser<'_> {
             } else if this.eat("unfold") {
                 (Form::Unfold, vec![this.expr()?])
             } else {
-                return this.chain(&[("+", Arithmetic::Add), ("-", Arithmetic::Sub)], Self::product);
+                return this
+                    .chain(&[("+", Arithmetic::Add), ("-", Arithmetic::Sub)], Self::product);
             };
             Ok(Expr::new(form, parts, this.since(start)))
         })
@@ -36,10 +37,18 @@ impl Parser<'_> {
         })?;
         self.expect(".")?;
         let tail = self.make_up(format!("z_lam{}", self.lambdas.len() + 1));
-        self.lambdas.push(Enclosing { tail, has_prefixes, spelling: None, mark: self.variables.mark() });
+        self.lambdas.push(Enclosing {
+            tail,
+            has_prefixes,
+            spelling: None,
+            mark: self.variables.mark(),
+        });
         let body = self.expr()?;
         self.lambdas.pop();
-        Ok((Form::Lambda(Rc::new(Lambda { parameters, takes, leaves, has_prefixes, tail })), vec![body]))
+        Ok((
+            Form::Lambda(Rc::new(Lambda { parameters, takes, leaves, has_prefixes, tail })),
+            vec![body],
+        ))
     }
 
     fn product(&mut self) -> Parsed<Expr> {
@@ -68,10 +77,15 @@ impl Parser<'_> {
             return Ok(Expr::new(Form::Int(self.integer()?), Vec::new(), self.since(start)));
         }
         let mut parts = vec![self.atom()?];
-        while matches!(self.peek().kind, Kind::Word | Kind::Number) || self.at("(") || self.at("<") {
+        while matches!(self.peek().kind, Kind::Word | Kind::Number) || self.at("(") || self.at("<")
+        {
             parts.push(self.atom()?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Expr::new(Form::Apply, parts, self.since(start)) })
+        Ok(if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Expr::new(Form::Apply, parts, self.since(start))
+        })
     }
 
     fn atom(&mut self) -> Parsed<Expr> {
@@ -79,13 +93,17 @@ impl Parser<'_> {
         let word = self.peek().text;
         let (form, parts) = match word {
             _ if self.peek().kind == Kind::Number => (Form::Int(self.integer()?), Vec::new()),
-            "(" if self.ahead(1).text == ")" => self.between(["(", ")"], |_| Ok((Form::Unit, Vec::new())))?,
+            "(" if self.ahead(1).text == ")" => {
+                self.between(["(", ")"], |_| Ok((Form::Unit, Vec::new())))?
+            }
             "(" => return self.between(["(", ")"], Self::expr),
             "<" => (Form::Tuple, self.list(["<", ">"], Self::expr)?),
             "if0" | "lam" | "fold" | "unfold" | "-" => {
                 return Err(self.expected("an operand").with_help("put it in parentheses"));
             }
-            _ if self.eat("pi") => (Form::Project(self.index()?), vec![self.between(["(", ")"], Self::expr)?]),
+            _ if self.eat("pi") => {
+                (Form::Project(self.index()?), vec![self.between(["(", ")"], Self::expr)?])
+            }
             _ if self.eat("FT") => (Form::Boundary(Rc::new(self.boundary()?)), Vec::new()),
             _ => (Form::Variable(self.name("an expression", RESERVED)?), Vec::new()),
         };

@@ -68,7 +68,11 @@ pub(crate) fn parse(text: &str, file: Option<FileId>) -> Parsed<Expr> {
         lambdas: Vec::new(),
     };
     let program = parser.expr()?;
-    if parser.peek().kind == Kind::End { Ok(program) } else { Err(parser.expected("the end of the program")) }
+    if parser.peek().kind == Kind::End {
+        Ok(program)
+    } else {
+        Err(parser.expected("the end of the program"))
+    }
 }
 
 impl<'a> Parser<'a> {
@@ -157,7 +161,10 @@ impl<'a> Parser<'a> {
     fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > DEEPEST {
-            return Err(Diagnostic::at(self.span(), format!("nesting goes deeper than {DEEPEST} levels")));
+            return Err(Diagnostic::at(
+                self.span(),
+                format!("nesting goes deeper than {DEEPEST} levels"),
+            ));
         }
         Ok(())
     }
@@ -194,7 +201,8 @@ impl<'a> Parser<'a> {
     }
 
     fn register(&mut self) -> Parsed<Register> {
-        let register = self.as_register().ok_or_else(|| self.expected("a register, r1 to r7 or ra"))?;
+        let register =
+            self.as_register().ok_or_else(|| self.expected("a register, r1 to r7 or ra"))?;
         self.advance();
         Ok(register)
     }

@@ -218,7 +218,11 @@ impl Parser<'_> {
             // The rule for a stack-modifying lambda may call its tail anything, so it takes the name that the body uses.
             None => match self.lambdas.last_mut() {
                 Some(lambda) if is_stack && lambda.has_prefixes => {
-                    Ty::free(if *lambda.spelling.get_or_insert(name) == name { lambda.tail } else { name })
+                    Ty::free(if *lambda.spelling.get_or_insert(name) == name {
+                        lambda.tail
+                    } else {
+                        name
+                    })
                 }
                 _ => Ty::free(name),
             },
