@@ -7,6 +7,7 @@ mod calculus;
 mod commands;
 mod designs;
 mod explore;
+mod funtal;
 mod fuzz;
 mod integrity;
 mod lazy;

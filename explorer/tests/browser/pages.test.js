@@ -184,3 +184,14 @@ test("markup stays text", async () => {
     assert.ok((await page.locator(".signal .name").allTextContents()).some((text) => text.includes("</script><b>x")));
   });
 });
+
+test("a flow has an arrow to each place that control has reached, in that place's lane", () =>
+  onPage(["explore", example("funtal/higher_order.ftal")], 0, async (page) => {
+    assert.equal(await textIn(page, "Flow of control", ".latest"), "component");
+    await page.keyboard.press("End");
+    assert.equal(await textIn(page, "Flow of control", ".latest"), "2");
+    assert.match(await textIn(page, "Flow of control", ".place.muted"), /wrapper@/);
+    assert.equal(await page.locator(".passages .arrow").count(), (await page.locator(".place").count()) - 1);
+    const [inF, inT] = await Promise.all([".place.good", ".place.notice"].map((it) => page.locator(it).last().boundingBox()));
+    assert.ok(inF && inT && inF.x + inF.width < inT.x);
+  }));

@@ -76,12 +76,15 @@ pub(super) enum Core {
     Label(Place),
 }
 
+/// Makes a `fold` or `pack` from the address of its content.
+type Wrap = fn(u32) -> Value;
+
 /// A small value.
 #[derive(Debug)]
 pub(super) struct Small {
     pub(super) core: Core,
     /// The `fold`s and `pack`s around it, from the inside.
-    pub(super) wrappers: Box<[fn(u32) -> Value]>,
+    pub(super) wrappers: Box<[Wrap]>,
 }
 
 /// An instruction. Registers are numbered, and the three ways to jump are one.
@@ -113,6 +116,9 @@ pub(crate) struct Code {
     /// Where each block starts among `ops`.
     pub(super) blocks: Vec<u32>,
     pub(super) main: u32,
+    /// Whether a function that takes slots crosses a boundary. In T a last argument and a top slot are the same thing,
+    /// so a lambda can then come back with another number of parameters.
+    pub(super) arities_can_change: bool,
 }
 
 /// A lambda or component that is being compiled.
@@ -139,18 +145,24 @@ impl Code {
     }
 }
 
-fn kind(ty: &Ty) -> Kind {
-    match ty.head() {
-        Head::Unit => Kind::Unit,
-        Head::Int => Kind::Int,
-        Head::Tuple => Kind::Tuple(ty.parts().len()),
-        Head::Mu => Kind::Fold,
-        Head::Arrow => Kind::Function,
-        _ => Kind::Unknown,
-    }
+fn takes_slots(ty: &Ty) -> bool {
+    ty.as_arrow().is_some_and(|arrow| !arrow.takes.is_empty())
+        || deep(|| ty.parts().iter().any(takes_slots))
 }
 
 impl Compiler {
+    fn crossing(&mut self, ty: &Ty) -> Kind {
+        self.code.arities_can_change |= takes_slots(ty);
+        match ty.head() {
+            Head::Unit => Kind::Unit,
+            Head::Int => Kind::Int,
+            Head::Tuple => Kind::Tuple(ty.parts().len()),
+            Head::Mu => Kind::Fold,
+            Head::Arrow => Kind::Function,
+            _ => Kind::Unknown,
+        }
+    }
+
     /// The place of a binding in the innermost environment. Each environment on the way captures it.
     fn reach(&mut self, binding: Option<(Place, usize)>) -> Place {
         let Some((place, open)) = binding else { return Place::Nowhere };
@@ -222,7 +234,7 @@ impl Compiler {
     }
 
     fn boundary(&mut self, boundary: &Boundary) -> Action {
-        let (kind, heap) = (kind(&boundary.ty), &boundary.heap);
+        let (kind, heap) = (self.crossing(&boundary.ty), &boundary.heap);
         if heap.is_empty() {
             return Action::Enter { kind, start: self.sequence(&boundary.entry), heap: None };
         }
@@ -287,7 +299,7 @@ impl Compiler {
             Source::Unfold(rd, u) => Op::Unfold(rd.index(), self.small(u)),
             Source::Protect(..) => return None,
             Source::Import(it) => {
-                Op::Import(it.destination.index(), kind(&it.ty), self.term(&it.body))
+                Op::Import(it.destination.index(), self.crossing(&it.ty), self.term(&it.body))
             }
             Source::Jmp(u) | Source::Call(u, ..) => Op::Jump(self.small(u)),
             Source::Ret(r, _) => Op::Jump(self.small(&Operand::Register(*r))),
@@ -296,7 +308,7 @@ impl Compiler {
     }
 
     fn small(&mut self, mut operand: &Operand) -> Small {
-        let mut wrappers: Vec<fn(u32) -> Value> = Vec::new();
+        let mut wrappers: Vec<Wrap> = Vec::new();
         let core = loop {
             match operand {
                 Operand::Unit => break Core::Constant(Value::Unit),

@@ -84,14 +84,12 @@ impl<O: Oracle> Machine<'_, O> {
                 self.control = Control::Evaluate(function.body);
                 Ok(())
             }
-            // A lambda of another arity has been through T, where a last argument and a top slot are the same thing.
+            Value::Closure(..) if !self.code.arities_can_change => Err(Fault::Arity.into()),
             Value::Closure(..) | Value::Block(..) => {
                 self.stack.extend_from_slice(arguments);
                 self.registers[Register::RA.index()] = Value::Halt;
                 self.push_frame(Frame::Boundary(Kind::Any))?;
-                self.jump(function).map_err(|stop| {
-                    if stop == Fault::NoSlot.into() { Fault::Arity.into() } else { stop }
-                })
+                self.jump(function)
             }
             _ => Err(Fault::NotFunction.into()),
         }

@@ -244,6 +244,9 @@ impl Maker<'_> {
         }
         self.push_all(point, &leaves);
         let register = early.unwrap_or_else(|| self.word(point, &result));
+        if result.head() == Head::Int {
+            self.gather(point, register);
+        }
         if back.is_none() {
             return self.end_block(point, Op::Halt(result, stack, register));
         }

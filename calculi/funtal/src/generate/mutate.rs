@@ -1,5 +1,6 @@
 //! Near misses: a program with one small change, made with no regard to types.
 
+use std::mem::{Discriminant, discriminant};
 use std::rc::Rc;
 
 use zarf_campaign::Rng;
@@ -7,8 +8,8 @@ use zarf_evidence::Span;
 
 use super::functional::int;
 use crate::syntax::{
-    Boundary, Exit, Expr, Form, HeapValue, Instruction, Mutability, Name, Op, Operand, Register,
-    Rewrite, Sequence, sequence,
+    Boundary, Exit, Expr, Form, HeapValue, Import, Instruction, Mutability, Name, Op, Operand,
+    Register, Rewrite, Sequence, sequence,
 };
 use crate::types::{Head, Ty};
 
@@ -20,7 +21,8 @@ enum Site {
     Number,
     Operand,
     Expression,
-    Instruction,
+    /// One of this sort, so that rare instructions are changed as often as common ones.
+    Instruction(Option<Discriminant<Op>>),
     Heap,
 }
 
@@ -30,6 +32,8 @@ struct Mutator<'a> {
     seen: usize,
     /// Which of the sites of its kind it changes. With none, it only counts them.
     target: Option<usize>,
+    /// The sorts of instruction that it has met.
+    opcodes: Vec<Discriminant<Op>>,
 }
 
 pub(super) fn mutate(program: &Expr, rng: &mut Rng) -> Expr {
@@ -40,11 +44,15 @@ pub(super) fn mutate(program: &Expr, rng: &mut Rng) -> Expr {
         (2, Number),
         (2, Operand),
         (3, Expression),
-        (7, Instruction),
+        (9, Instruction(None)),
         (1, Heap),
     ]);
-    let mut mutator = Mutator { rng, kind, seen: 0, target: None };
+    let mut mutator = Mutator { rng, kind, seen: 0, target: None, opcodes: Vec::new() };
     mutator.expr(program);
+    if kind == Instruction(None) {
+        mutator.kind = Instruction(mutator.rng.pick(&mutator.opcodes).copied());
+        mutator.expr(program);
+    }
     (mutator.target, mutator.seen) = (Some(mutator.rng.below(mutator.seen)), 0);
     mutator.expr(program)
 }
@@ -53,23 +61,30 @@ fn other(mutability: Mutability) -> Mutability {
     if mutability == Mutability::Ref { Mutability::Box } else { Mutability::Ref }
 }
 
-/// An expression with the same value, that also pushes a slot.
-fn pushing(expr: &Expr) -> Expr {
-    let (tail, r1) = (Name::new("z_pushed"), Register::R1);
-    let halt = Op::Halt(Ty::unit(), Ty::free(tail).under(&[Ty::unit()]), r1);
-    let entry =
-        sequence([Op::Protect(Vec::new(), tail), Op::Salloc(1), Op::Mv(r1, Operand::Unit), halt]);
-    let push = Boundary {
+/// An expression with the same value, that also pushes so many slots and writes to some registers.
+fn with_effects(expr: &Expr, pushed: usize) -> Expr {
+    let (tail, slots) = (Name::new("z_effects"), vec![Ty::unit(); pushed]);
+    let mut ops = vec![Op::Protect(Vec::new(), tail), Op::Salloc(pushed)];
+    ops.extend(Register::ALL[..4].iter().map(|&register| Op::Mv(register, Operand::Unit)));
+    ops.push(Op::Halt(Ty::unit(), Ty::free(tail).under(&slots), Register::R1));
+    let effects = Boundary {
         ty: Ty::unit(),
-        exit: Exit::OverProtected(vec![Ty::unit()]),
-        entry,
+        exit: Exit::OverProtected(slots),
+        entry: sequence(ops),
         heap: Vec::new(),
     };
-    let pair = Expr::made(
-        Form::Tuple,
-        vec![expr.clone(), Expr::made(Form::Boundary(Rc::new(push)), Vec::new())],
-    );
-    Expr::made(Form::Project(0), vec![pair])
+    let pair = vec![expr.clone(), Expr::made(Form::Boundary(Rc::new(effects)), Vec::new())];
+    Expr::made(Form::Project(0), vec![Expr::made(Form::Tuple, pair)])
+}
+
+/// The registers that an instruction names.
+struct Mentioned(Vec<Register>);
+
+impl Rewrite for Mentioned {
+    fn register(&mut self, register: Register) -> Register {
+        self.0.push(register);
+        register
+    }
 }
 
 impl Mutator<'_> {
@@ -136,6 +151,17 @@ impl Mutator<'_> {
             (3, &Op::Alloc(mutability, rd, count), _) => {
                 vec![Op::Alloc(other(mutability), rd, count)]
             }
+            (3 | 4, &Op::Ld(rd, rs, index), _) => vec![same, Op::St(rs, index, rd)],
+            (3 | 4, Op::Import(import), _) => {
+                vec![Op::Import(Import { body: with_effects(&import.body, 0), ..import.clone() })]
+            }
+            (4, ..) => {
+                let mut mentioned = Mentioned(Vec::new());
+                mentioned.walk_op(op);
+                let spoilt =
+                    self.rng.pick(&mentioned.0).copied().unwrap_or_else(|| self.any_register());
+                vec![Op::Mv(spoilt, Operand::Unit), same]
+            }
             (3, ..) if inner => vec![same.clone(), same],
             (0, &Op::Call(ref target, ..) | &Op::Jmp(ref target), _) if self.rng.one_in(2) => {
                 vec![Op::Call(target.clone(), Ty::leaf(Head::Empty), Ty::leaf(Head::Slot(0)))]
@@ -185,14 +211,17 @@ impl Rewrite for Mutator<'_> {
             (4, _) if matches!(expr.form, Form::Apply) => {
                 expr.parts[0].clone().apply(expr.parts[1..].iter().cloned().chain([int(0)]))
             }
-            _ => pushing(expr),
+            _ => with_effects(expr, 1),
         }
     }
 
     fn sequence(&mut self, instructions: &[Instruction]) -> Sequence {
         let mut rewritten = Vec::new();
         for Instruction { op, .. } in instructions {
-            let ops = if self.is_here(Site::Instruction) {
+            if !self.opcodes.contains(&discriminant(op)) {
+                self.opcodes.push(discriminant(op));
+            }
+            let ops = if self.is_here(Site::Instruction(Some(discriminant(op)))) {
                 self.edited(op)
             } else {
                 vec![self.walk_op(op)]

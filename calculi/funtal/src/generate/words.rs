@@ -4,7 +4,9 @@ use zarf_evidence::Span;
 
 use super::maker::Maker;
 use super::point::Point;
-use crate::syntax::{Binding, HeapValue, Import, Mutability, Op, Operand, Register, Wrapper};
+use crate::syntax::{
+    Arithmetic, Binding, HeapValue, Import, Mutability, Op, Operand, Register, Wrapper,
+};
 use crate::types::{Head, Ty};
 
 fn mutability(tuple: &Ty) -> Mutability {
@@ -55,6 +57,12 @@ impl Maker<'_> {
                 let (ty, leaves) = (self.f_type(2), self.prefix(5));
                 self.import(point, &ty, Some(leaves));
             }
+            (14, _) => {
+                let fields = [self.t_type(1), Ty::int()];
+                let tuple = self.rng.one_of([Mutability::Ref, Mutability::Box]).tuple(&fields);
+                let rs = self.word(point, &tuple);
+                self.take_apart(point, rd, rs);
+            }
             (13, _) => {
                 let ty = self.t_type(1);
                 self.push_all(point, &[ty]);
@@ -64,6 +72,14 @@ impl Maker<'_> {
                 self.new_word(point, &ty);
             }
         }
+    }
+
+    /// Adds the other integers in the registers to one of them, so that all of them matter.
+    pub(super) fn gather(&mut self, point: &mut Point, sum: Register) {
+        let int = Ty::int();
+        let others = point.state.typed().filter(|&(it, ty)| it != sum && *ty == int);
+        let add = |(it, _)| Op::Arithmetic(Arithmetic::Add, sum, sum, Operand::Register(it));
+        point.ops.extend(others.map(add));
     }
 
     /// Uses a tuple, or a value of a recursive or existential type.

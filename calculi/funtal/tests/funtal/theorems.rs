@@ -11,7 +11,7 @@ fn generated_programs_are_safe_and_use_every_rule() {
     let report = Campaign::new(1, 1000).run(&Generator::new(None), |_| {});
     assert_eq!(report.failure(), None);
     for coverage in report.coverage() {
-        assert_eq!(Vec::from_iter(coverage.missed()), [""; 0], "{}", coverage.name());
+        assert_eq!(Vec::from_iter(coverage.uncovered()), [""; 0], "{}", coverage.name());
     }
 }
 
