@@ -3,6 +3,7 @@
 mod attacks;
 mod device;
 mod signals;
+mod specification;
 
 use zarf_proofs::bound::{Options, Timing};
 
