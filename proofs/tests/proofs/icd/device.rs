@@ -60,14 +60,14 @@ impl Device {
         // A stack that grew with the signal would soon overflow this.
         let options = Options::default().with_heap(Some(HEAP)).with_stack(Some(256));
         let mut machine = Machine::new(&self.0, &inputs, options);
-        let (mut start, mut cycles, mut words) = (0, 0, 0);
+        let (mut start, mut cycles, mut words) = (None, 0, 0);
         while machine.step() {
-            match machine.word() {
-                Some(word) if word == kernel.start => start = machine.cycles(),
-                Some(word) if kernel.contains(&word) => {
-                    cycles = cycles.max(machine.cycles() - start)
-                }
-                _ => words = words.max(machine.heap_used()),
+            words = words.max(machine.heap_used());
+            // The kernel's first instruction is the call.
+            match machine.word().filter(|word| kernel.contains(word)) {
+                Some(word) if word == kernel.start => start = Some(machine.cycles()),
+                Some(_) => cycles = cycles.max(start.take().map_or(0, |it| machine.cycles() - it)),
+                None => {}
             }
         }
         assert_eq!(machine.ending(), Some(&Ending::InputExhausted(0)));

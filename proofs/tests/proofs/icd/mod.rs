@@ -126,3 +126,12 @@ fn a_sample_takes_bounded_time_and_a_longer_signal_no_more_heap() {
     assert_eq!(words_for_ten, words);
     assert!(bound.collector.live.is_some_and(|most| (words..=HEAP).contains(&(most as usize))));
 }
+
+#[test]
+fn the_lazy_machine_writes_the_same() {
+    let (Device(binary), mut inputs) = (Device::new(), zarf_isa::Inputs::new());
+    inputs.feed(0, rhythm(NORMAL, 200.0, &[CALM; 3])).set_idle(1, 1);
+    let strictly = zarf_machine::strict::run(&binary, &inputs, Default::default()).run;
+    let lazily = zarf_machine::lazy::run(&binary, &inputs, Default::default()).run;
+    assert_eq!((lazily.ending, lazily.outputs), (strictly.ending, strictly.outputs));
+}
