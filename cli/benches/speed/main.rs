@@ -5,6 +5,7 @@ mod beu;
 mod campaigns;
 mod checker;
 mod integrity;
+mod lazy;
 mod machine;
 mod measure;
 mod ocaml;
@@ -44,6 +45,7 @@ enum Group {
     Beu,
     Ocaml,
     Machine,
+    Lazy,
     Checker,
     Integrity,
     Jobs,
@@ -59,6 +61,7 @@ impl Group {
             Group::Beu => beu::rows(),
             Group::Ocaml => ocaml::rows(),
             Group::Machine => machine::rows(),
+            Group::Lazy => lazy::rows(),
             Group::Checker => checker::rows(),
             Group::Integrity => integrity::rows(),
             Group::Jobs => campaigns::jobs(),

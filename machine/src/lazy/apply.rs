@@ -36,7 +36,13 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
             self.push(Continuation::Arguments { is_excess: false, origin: self.pc, count });
             self.meter.charge(State::PushArgument, count as usize);
         }
-        word(self, 0)
+        let head = word(self, 0);
+        // The short cut makes the next move too, if that only looks the head up.
+        if !CAREFUL && head.is_name() && self.table[head.bits()].is_value() {
+            self.meter.charge(State::LookUp, 1);
+            return self.table[head.bits()];
+        }
+        head
     }
 
     /// Gives a value the arguments that are `waiting` on top of the stack.

@@ -92,13 +92,13 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
             Some(Continuation::Update { name }) => {
                 self.pop(State::Update);
                 self.table[name as usize] = value;
-                Ok(Some(value))
+                match self.top() {
+                    // The commonest next move is made at once.
+                    Some(Continuation::Case { pc, bp }) if !CAREFUL => self.resume(pc, bp, value),
+                    _ => Ok(Some(value)),
+                }
             }
-            Some(Continuation::Case { pc, bp }) => {
-                self.pop(State::PopCase);
-                (self.pc, self.at.bp) = (pc, bp as usize);
-                self.select(&self.instructions[pc.index()], value)
-            }
+            Some(Continuation::Case { pc, bp }) => self.resume(pc, bp, value),
             Some(Continuation::First { primitive, origin, second }) => {
                 self.pop(State::PopPrimitive);
                 self.pc = origin;
@@ -118,6 +118,14 @@ impl<O: Observer, const CAREFUL: bool> Datapath<'_, '_, O, CAREFUL> {
             }
             Some(Continuation::Argument(_)) | None => Err(Stop::Evaluated),
         }
+    }
+
+    /// Returns to the `case` that waits on top.
+    #[inline(always)]
+    fn resume(&mut self, pc: Pc, bp: u32, value: Word) -> Moved {
+        self.pop(State::PopCase);
+        (self.pc, self.at.bp) = (pc, bp as usize);
+        self.select(&self.instructions[pc.index()], value)
     }
 
     /// Starts on a primitive that has exactly its operands. There is room for one continuation.
