@@ -38,7 +38,9 @@ impl Trial<'_> {
                 runs.push(("the lazy machine, collecting at every allocation", run));
             }
         }
-        self.is_conclusive &= !runs.iter().any(|(_, run)| run.ending.is_cut_off());
+        // A strict program may well loop lazily, where nothing demands the read that would end it.
+        self.is_conclusive &=
+            !self.case.lazy || !runs.iter().any(|(_, run)| run.ending.is_cut_off());
         let renamed =
             |found: zarf_campaign::Violation| Property::LazyEnginesAgree.violated(found.message);
         engines::agree(&runs, self.fuel()).map_err(renamed)
