@@ -6,7 +6,7 @@ use zarf_isa::word::FIRST_ID;
 use zarf_isa::{Ending, Primitive};
 
 use super::Machine;
-use super::code::{Form, Pc};
+use super::code::{Form, Op, Pc};
 use super::liveness::live_slots;
 use super::memory::Continuation;
 use super::word::Word;
@@ -133,7 +133,10 @@ impl Machine<'_> {
         let fields = fields.iter().copied();
         match entry.as_thunk() {
             Some(origin) => self.record(self.application("thunk", origin), fields),
-            None if entry.as_busy().is_some() => self.record("under evaluation", []),
+            None if let Some(origin) = entry.as_busy() => {
+                let is_reserved = matches!(self.code.instructions[origin.index()].op, Op::Reserve);
+                self.record(if is_reserved { "reserved" } else { "under evaluation" }, [])
+            }
             None if entry.is_name() => self.record("same as", [entry]),
             None if entry.address().is_none() => self.record(self.slot(entry).to_string(), []),
             None if entry.is_data() => self.record(self.name_of(id), fields),
