@@ -6,4 +6,5 @@ pub(crate) static ALL: &[Language] = &[
     // One line each.
     Language::of::<zarf_arith::Program, zarf_arith::Generator>(),
     Language::of::<zarf_funtal::Program, zarf_funtal::Generator>(),
+    Language::of::<zarf_lowstar::Program, zarf_lowstar::Generator>(),
 ];

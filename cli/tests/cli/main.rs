@@ -11,6 +11,7 @@ mod funtal;
 mod fuzz;
 mod integrity;
 mod lazy;
+mod lowstar;
 mod programs;
 mod property;
 mod rules;

@@ -114,7 +114,7 @@ impl Subject for Generator {
         let objections =
             Vec::from_iter(Program::objections(checked, Plant::named(self.plant.as_deref())));
         if let Some(objection) = objections.first().filter(|_| !case.careless) {
-            return Err(Violation::new("well-typed", objection.message()));
+            return Err(Violation::new("accepted", objection.message()));
         }
         let build = program.build(&request).map_err(broke("well-typed"))?;
         let input = program.input(&request).map_err(broke("well-typed"))?;

@@ -154,7 +154,7 @@ impl Writer<'_> {
 
     fn for_loop(&mut self) -> String {
         let (index, count) =
-            (self.name("i"), if self.rng.one_in(12) { 33 } else { self.rng.within(1..=4) });
+            (self.name("i"), if self.rng.one_in(25) { 33 } else { self.rng.within(1..=4) });
         let (end, below) = match self.variable(|_, variable| variable.length.is_some()) {
             Some(Var { name, length: Some(length), .. }) if self.rng.percent(70) => {
                 (format!("len({name})"), length)
@@ -168,11 +168,14 @@ impl Writer<'_> {
 
     fn while_loop(&mut self) -> String {
         let (counter, count) = (self.name("w"), self.rng.within(1..=4));
+        // The condition is a part of each turn.
+        self.depth += 1;
         let also = if self.rng.one_in(3) {
             format!(" && {}", self.public(Width::Bool))
         } else {
             String::new()
         };
+        self.depth -= 1;
         let body = self.turns(&counter, Some(count.to_string()));
         let body = body.strip_suffix('}').unwrap_or(&body);
         format!("let mut {counter} = 0;\nwhile {counter} < {count}{also} {body}{counter} += 1;\n}}")

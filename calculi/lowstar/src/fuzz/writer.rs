@@ -162,7 +162,7 @@ impl Writer<'_> {
 
     fn buffer_of(&mut self, element: Ty) -> Ty {
         let length =
-            if self.rng.one_in(12) { self.rng.within(33..=40) } else { self.rng.within(1..=5) };
+            if self.rng.one_in(30) { self.rng.within(33..=40) } else { self.rng.within(1..=5) };
         Ty::Buffer { element: element.into(), length, writable: !self.rng.one_in(4) }
     }
 
@@ -305,7 +305,8 @@ impl Writer<'_> {
             };
             let name = self.name("large");
             body += &part("", &format!("let {name}: {ty} = [0; 190];\n"));
-            self.scope.push(Var::new(name, ty, (FUNCTION, FUNCTION)));
+            self.scope
+                .extend(self.rng.one_in(20).then(|| Var::new(name, ty, (FUNCTION, FUNCTION))));
         }
         let count = self.rng.within(1..=if is_main { 8 } else { 4 });
         body += &self.statements(count);

@@ -40,11 +40,18 @@ impl Cells {
         before.into_iter().chain(self.0.range(start..end)).map(|(&at, cell)| (at, cell))
     }
 
+    pub(super) fn is_empty_between(&self, start: u64, end: u64) -> bool {
+        self.overlapping(start, end).next().is_none()
+    }
+
     pub(super) fn count_between(&self, start: u64, end: u64) -> usize {
         self.overlapping(start, end).count()
     }
 
     pub(super) fn read(&self, start: u64, end: u64) -> Value {
+        if let Some(cell) = self.0.get(&start).filter(|cell| cell.end == end) {
+            return cell.value.clone();
+        }
         let mut covered = start;
         for (at, cell) in self.overlapping(start, end) {
             if at <= start && end <= cell.end {
@@ -59,6 +66,11 @@ impl Cells {
     }
 
     pub(super) fn write(&mut self, start: u64, end: u64, value: Value) {
+        if !value.is_secret()
+            && self.0.get(&start).is_some_and(|it| it.end == end && it.value == value)
+        {
+            return;
+        }
         let old = Vec::from_iter(self.overlapping(start, end).map(|(at, cell)| (at, cell.clone())));
         if start == end || old.is_empty() && value.is_secret() {
             return;
@@ -85,18 +97,18 @@ impl Cells {
 
     /// What is public in both.
     pub(super) fn merge(&self, other: &Cells, merge: fn(&Value, &Value) -> Value) -> Cells {
-        if Rc::ptr_eq(&self.0, &other.0) {
+        if Rc::ptr_eq(&self.0, &other.0) || self == other {
             return self.clone();
         }
-        let mut merged = BTreeMap::new();
+        let mut merged = Vec::new();
         for (&own, a) in self.0.iter() {
             for (theirs, b) in other.overlapping(own, a.end) {
                 let (start, end) = (own.max(theirs), a.end.min(b.end));
                 let value =
                     merge(&a.part(own, start, end).value, &b.part(theirs, start, end).value);
-                merged.insert(start, Cell { end, value });
+                merged.push((start, Cell { end, value }));
             }
         }
-        Cells(merged.into())
+        Cells(BTreeMap::from_iter(merged).into())
     }
 }

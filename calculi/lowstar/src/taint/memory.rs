@@ -141,7 +141,9 @@ impl Memory<'_> {
                 if exposes && value.is_secret() {
                     return Err(EXPOSED);
                 }
-            } else if at.steps() >= MOST_ADDRESSES {
+            } else if at.steps() >= MOST_ADDRESSES
+                || !is_certain && self.is_all_secret(cells, at, offset + size)
+            {
                 let (start, end) = (at.least + offset, at.most + offset + size);
                 self.respect_labels(start, end, value)?;
                 self.work += cells.count_between(start, end) as u64;
@@ -166,6 +168,11 @@ impl Memory<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether an access is to a part of the stack of which nothing is known, so that its single addresses do not matter.
+    fn is_all_secret(&self, cells: &Cells, at: Range, reach: u64) -> bool {
+        at.most + reach <= self.layout.start && cells.is_empty_between(at.least, at.most + reach)
     }
 
     fn caller_has_public(&self) -> bool {

@@ -27,7 +27,11 @@ pub(super) struct Ceiling {
 }
 
 fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
+    match b {
+        0 => a,
+        1 => 1,
+        _ => gcd(b, a % b),
+    }
 }
 
 impl Ceiling {
@@ -53,7 +57,7 @@ impl Ceiling {
 impl Range {
     /// Every `stride`th number from `least`, up to `most`.
     pub(super) fn new(least: u64, most: u64, stride: u64) -> Range {
-        let most = most - (most - least) % stride.max(1);
+        let most = if stride > 1 { most - (most - least) % stride } else { most };
         let stride = if least == most { 0 } else { stride.max(1) };
         Range { base: None, least, most, stride, ceiling: None, at_entry: false }
     }
@@ -85,7 +89,8 @@ impl Range {
     }
 
     pub(super) fn includes(self, other: Range) -> bool {
-        self.hull(other) == self
+        let is_within = self.least <= other.least && other.most <= self.most;
+        self == other || is_within && self.hull(other) == self
     }
 
     pub(super) fn hull(self, other: Range) -> Range {

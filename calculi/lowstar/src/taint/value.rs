@@ -98,6 +98,9 @@ impl Value {
 
     /// An operator's result. It is secret if either operand is.
     pub(super) fn combine(&self, operator: Operator, right: &Value, wide: bool) -> Value {
+        if let (Value::One(a), Value::One(b)) = (self, right) {
+            return Value::One(a.combine(operator, *b, wide));
+        }
         let pairs = self.ranges().iter().flat_map(|a| right.ranges().iter().map(move |b| (a, b)));
         Value::of(pairs.map(|(a, b)| a.combine(operator, *b, wide))).unwrap_or(Value::Secret)
     }

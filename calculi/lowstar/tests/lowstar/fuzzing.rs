@@ -19,7 +19,7 @@ fn every_planted_fault_is_caught() {
         let report = Campaign::new(0, 3000).with_jobs(1).run(&Generator::new(Some(plant)), |_| {});
         let failure = report.failure().unwrap_or_else(|| panic!("{plant} is not caught"));
         assert!(
-            !["well-typed", "no-panic"].contains(&failure.violation.property.as_str()),
+            !["well-typed", "accepted", "no-panic"].contains(&failure.violation.property.as_str()),
             "{failure:?}"
         );
     }
