@@ -8,8 +8,9 @@ use super::{MAX_CONTINUATIONS, MAX_HEAP, MAX_LOCALS, Options};
 
 /// What each stack starts with. The Name Table starts with twice as much, and the heap with eight times.
 const FIRST_LENGTH: usize = 128;
-/// The size at which a growing heap is first collected.
-const FIRST_HEAP: usize = 1 << 15;
+/// The size at which a growing heap is first collected. Most thunks die young, so a small one costs
+/// little to collect, and stays in the host's cache.
+const FIRST_HEAP: usize = 1 << 14;
 /// Names are marked, and handed out, in blocks of this many.
 pub(super) const BLOCK: usize = u64::BITS as usize;
 
