@@ -7,4 +7,5 @@ pub(crate) static ALL: &[Language] = &[
     Language::of::<zarf_arith::Program, zarf_arith::Generator>(),
     Language::of::<zarf_funtal::Program, zarf_funtal::Generator>(),
     Language::of::<zarf_lowstar::Program, zarf_lowstar::Generator>(),
+    Language::of::<zarf_ribbit::Program, zarf_ribbit::Generator>(),
 ];

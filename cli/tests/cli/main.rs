@@ -14,6 +14,7 @@ mod lazy;
 mod lowstar;
 mod programs;
 mod property;
+mod ribbit;
 mod rules;
 mod shards;
 mod tools;

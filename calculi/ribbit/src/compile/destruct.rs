@@ -1,0 +1,274 @@
+//! DESTRUCT (Section 5): decision trees that read tags.
+
+use std::hash::Hash;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Compiled, Compiler, Operand, Place};
+use crate::layout::Variant;
+use crate::layout::discriminate::discriminate;
+use crate::limits::deep;
+use crate::provenance::{Fact, Provenance, classes, grouped};
+use crate::target::{Action, Block, Origin, Term};
+
+/// The variants that places can have, where the code has got to. The latest entry for a place counts.
+#[derive(Clone, Default)]
+pub(super) struct Known(Option<Rc<(Place, Vec<u32>, Known)>>);
+
+impl Known {
+    pub(super) fn with(&self, place: &Place, variants: Vec<u32>) -> Known {
+        Known(Some(Rc::new((place.clone(), variants, self.clone()))))
+    }
+
+    fn variants(&self, place: &Place) -> Option<&[u32]> {
+        let mut entries =
+            std::iter::successors(self.0.as_deref(), |(_, _, earlier)| earlier.0.as_deref());
+        entries.find(|(other, ..)| other == place).map(|(_, variants, _)| &variants[..])
+    }
+}
+
+pub(super) enum Tree<T> {
+    Leaf(T, Known),
+    /// It has at least two arms, none of them dead.
+    Switch(Term, Vec<(Vec<u64>, Tree<T>)>),
+    /// No value leads here.
+    Dead,
+}
+
+impl<T> Tree<T> {
+    fn switch(on: Term, mut arms: Vec<(Vec<u64>, Tree<T>)>) -> Tree<T> {
+        arms.retain(|(_, tree)| !matches!(tree, Tree::Dead));
+        if arms.len() < 2 {
+            return arms.pop().map_or(Tree::Dead, |(_, tree)| tree);
+        }
+
+        Tree::Switch(on, arms)
+    }
+
+    pub(super) fn then<U>(
+        self,
+        next: &mut impl FnMut(T, Known) -> Compiled<Tree<U>>,
+    ) -> Compiled<Tree<U>> {
+        deep(|| match self {
+            Tree::Leaf(leaf, known) => next(leaf, known),
+            Tree::Dead => Ok(Tree::Dead),
+            Tree::Switch(on, arms) => {
+                let arms = arms.into_iter().map(|(values, tree)| Ok((values, tree.then(next)?)));
+                Ok(Tree::switch(on, arms.collect::<Compiled<_>>()?))
+            }
+        })
+    }
+
+    pub(super) fn leaves(&self, visit: &mut impl FnMut(&T)) {
+        match self {
+            Tree::Leaf(leaf, _) => visit(leaf),
+            Tree::Switch(_, arms) => arms.iter().for_each(|(_, tree)| deep(|| tree.leaves(visit))),
+            Tree::Dead => {}
+        }
+    }
+}
+
+/// Emits the code of a leaf, and gives the words of its result.
+pub(super) type Leaf<'f, 'a, T> =
+    &'f mut dyn FnMut(&mut Compiler<'a>, T, &Known) -> Compiled<Vec<Term>>;
+
+impl<'a> Compiler<'a> {
+    pub(super) fn variant(&self, place: &Place, variant: u32) -> &'a Variant {
+        &self.module.layouts[place.layout].variants[variant as usize]
+    }
+
+    /// The variants that a place can have, given that its value has a part at a path.
+    pub(super) fn candidates(&self, place: &Place, path: &[u32], known: &Known) -> Vec<u32> {
+        let all = || self.module.layouts[place.layout].variants_of(path.first().copied());
+        let mut candidates = known.variants(place).map_or_else(all, <[u32]>::to_vec);
+        candidates.retain(|&variant| {
+            let fixed = |taken: usize| self.variant(place, variant).fixed_at(&path[..taken]);
+            (0..path.len()).all(|taken| fixed(taken).is_none_or(|case| case == path[taken]))
+        });
+        candidates
+    }
+
+    /// Reads as many of a place's tags as it takes to know the class of its variant.
+    pub(super) fn classify<C: Clone + Eq + Hash>(
+        &mut self,
+        place: &Place,
+        candidates: &[u32],
+        known: &Known,
+        class: &impl Fn(u32) -> C,
+    ) -> Compiled<Tree<C>> {
+        self.spend(candidates.len().div_ceil(16))?;
+        let common = |group: &[u32]| {
+            Some(class(group[0]))
+                .filter(|first| group[1..].iter().all(|&other| class(other) == *first))
+        };
+        if candidates.is_empty() {
+            return Ok(Tree::Dead);
+        } else if let Some(class) = common(candidates) {
+            return Ok(Tree::Leaf(class, known.with(place, candidates.to_vec())));
+        }
+        let variants = &self.module.layouts[place.layout].variants;
+        let (probe, groups) = discriminate(variants, candidates).ok_or_else(|| {
+            zarf_evidence::Diagnostic::at(
+                self.out.span,
+                "no one tag tells the branches of a layout apart here",
+            )
+        })?;
+        let on = self.fetch(place, &probe.route, probe.offset, probe.width);
+        let mut arms = Vec::new();
+        for (settled, groups) in
+            grouped(groups.into_iter().map(|(found, group)| (common(&group), (found, group))))
+        {
+            let Some(class) = settled else {
+                for (found, group) in groups {
+                    arms.push((vec![found], deep(|| self.classify(place, &group, known, class))?));
+                }
+                continue;
+            };
+            let (values, groups): (Vec<u64>, Vec<Vec<u32>>) = groups.into_iter().unzip();
+            let mut left = groups.concat();
+            left.sort_unstable();
+            left.dedup();
+            arms.push((values, Tree::Leaf(class, known.with(place, left))));
+        }
+        Ok(Tree::switch(on, arms))
+    }
+
+    /// Finds the class of an operand's constructor.
+    pub(super) fn constructor<C: Clone + Eq + Hash>(
+        &mut self,
+        operand: &Operand,
+        known: &Known,
+        class: &impl Fn(u32) -> C,
+    ) -> Compiled<Tree<C>> {
+        match operand {
+            Operand::Case(case, _) => Ok(Tree::Leaf(class(*case), known.clone())),
+            Operand::Tuple(_) | Operand::Absent => Ok(Tree::Dead),
+            Operand::At(place, path) => {
+                self.locate(place, path, known, None)?.then(&mut |(place, path), known| {
+                    let variants = &self.module.layouts[place.layout].variants;
+                    let case = |variant: u32| {
+                        variants[variant as usize].fixed_at(&path).expect("it is in no nested part")
+                    };
+                    self.classify(
+                        &place,
+                        &self.candidates(&place, &path, &known),
+                        &known,
+                        &|variant| class(case(variant)),
+                    )
+                })
+            }
+        }
+    }
+
+    /// Finds the first of some provenances that an operand has.
+    pub(super) fn destruct(
+        &mut self,
+        operand: &Operand,
+        all: &[&Provenance],
+        known: &Known,
+    ) -> Compiled<Tree<usize>> {
+        self.decide(operand, all, &Vec::from_iter(0..all.len()), &Provenance::default(), known)
+    }
+
+    /// Tests what the first row that is left still needs, as Maranget's heuristic `f` does.
+    fn decide(
+        &mut self,
+        operand: &Operand,
+        all: &[&Provenance],
+        rows: &[usize],
+        found: &Provenance,
+        known: &Known,
+    ) -> Compiled<Tree<usize>> {
+        self.spend(1)?;
+        let Some(&first) = rows.first() else { return Ok(Tree::Dead) };
+        let Some(Fact { path, of, .. }) = all[first].first_open(found) else {
+            return Ok(Tree::Leaf(first, known.clone()));
+        };
+        let part = operand.focus(path);
+        let possible = match part {
+            Operand::Case(case, _) => vec![case],
+            _ => found.possible(path, *of),
+        };
+        let classes = classes(all, rows, path, possible);
+        let numbered = classes
+            .iter()
+            .enumerate()
+            .flat_map(|(class, (cases, _))| cases.iter().map(move |&case| (case, class)));
+        let class_of: FxHashMap<u32, usize> = numbered.collect();
+        self.constructor(&part, known, &|case| class_of.get(&case).copied())?.then(
+            &mut |class, known| {
+                let Some((cases, rows)) = class.map(|class| &classes[class]) else {
+                    return Ok(Tree::Dead);
+                };
+                self.decide(
+                    operand,
+                    all,
+                    rows,
+                    &found.with(Fact { path: path.clone(), cases: cases.clone(), of: *of }),
+                    &known,
+                )
+            },
+        )
+    }
+
+    /// Emits a tree whose leaves each give `width` bits, and gives those.
+    pub(super) fn branch<T>(
+        &mut self,
+        tree: Tree<T>,
+        origin: Origin,
+        width: u32,
+        leaf: Leaf<'_, 'a, T>,
+    ) -> Compiled<Vec<Term>> {
+        if let Tree::Leaf(only, known) = tree {
+            return deep(|| leaf(self, only, &known));
+        }
+        let (registers, words) = self.out.location(width);
+        self.emit(tree, &mut |compiler, item, known| {
+            for (&register, word) in registers.iter().zip(leaf(compiler, item, known)?) {
+                compiler.out.push(origin, Action::Set(register, word));
+            }
+            Ok(vec![])
+        })?;
+        Ok(words)
+    }
+
+    pub(super) fn emit<T>(&mut self, tree: Tree<T>, leaf: Leaf<'_, 'a, T>) -> Compiled<()> {
+        let span = self.out.span;
+        match tree {
+            Tree::Leaf(item, known) => drop(leaf(self, item, &known)?),
+            Tree::Dead => self.out.push(Origin::Destruct, Action::Fail),
+            Tree::Switch(on, arms) => {
+                let (before, mut blocks) = (std::mem::take(&mut self.out.block), Vec::new());
+                for (values, tree) in arms {
+                    deep(|| self.emit(tree, leaf))?;
+                    blocks.push((values, std::mem::take(&mut self.out.block)));
+                }
+                self.out.block = before;
+                self.out.push(Origin::Destruct, Action::Switch(on, tidy(blocks)));
+            }
+        }
+        self.out.span = span;
+        self.spend(1)
+    }
+}
+
+/// Joins the arms that only make the same writes. The arm with the most values becomes the default, which needs no test.
+fn tidy(arms: Vec<(Vec<u64>, Block)>) -> Vec<(Vec<u64>, Block)> {
+    let keyed = arms.into_iter().enumerate().map(|(index, (values, block))| {
+        let writes = block.iter().map(|instruction| match instruction.action {
+            Action::Set(register, term) => Ok((register, term)),
+            _ => Err(index),
+        });
+        (writes.collect::<Result<Vec<_>, _>>(), (values, block))
+    });
+    let join = |(mut values, block): (Vec<u64>, Block), (more, _): (Vec<u64>, Block)| {
+        values.extend(more);
+        (values, block)
+    };
+    let mut arms: Vec<_> =
+        grouped(keyed).into_iter().filter_map(|(_, same)| same.into_iter().reduce(join)).collect();
+    let most = (0..arms.len()).max_by_key(|&arm| arms[arm].0.len()).unwrap_or(0);
+    arms[most..].rotate_left(1);
+    arms
+}
