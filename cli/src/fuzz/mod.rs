@@ -3,6 +3,7 @@
 mod against;
 mod counterexample;
 mod emit;
+mod equiv;
 mod flaws;
 mod language;
 mod property;
@@ -57,6 +58,9 @@ pub(crate) struct Arguments {
     /// Test less, and faster: only the software checkers and strict engines, or those and the BEU
     #[arg(long, default_value = "all", value_parser = setup::scopes())]
     scope: Scope,
+    /// Test the prover of `zarf equiv`: a mutant that behaves differently is never equivalent
+    #[arg(long, conflicts_with_all = ["lang", "replay", "file", "emit", "against", "rules", "without", "scope"])]
+    equiv: bool,
     /// How many cases the campaign has [default: 10000, or no end with --time]
     #[arg(long, value_name = "N")]
     cases: Option<u64>,
@@ -116,6 +120,9 @@ fn answer(arguments: &Arguments, console: &mut Console) -> Answer {
     if let Some(folder) = arguments.output.as_ref().filter(|folder| !folder.is_dir()) {
         return Err(Report::error(format!("there is no folder {}", folder.display())));
     }
+    if arguments.equiv {
+        return equiv::fuzz(arguments);
+    }
     arguments.expect_setup(&rules, console.explorer.is_wanted())?;
     if arguments.foreign.are_given() {
         return match (&arguments.foreign.emit, &arguments.replay) {
@@ -146,8 +153,13 @@ impl Arguments {
 
     /// The campaign that the flags ask for, and what Ctrl-C cancels. A process can make only one.
     fn campaign(&self) -> (Campaign, Cancel) {
+        self.campaign_of(DEFAULT_CASES)
+    }
+
+    /// The same, with this many cases unless the flags say otherwise.
+    fn campaign_of(&self, default_cases: u64) -> (Campaign, Cancel) {
         let cancel = interruption();
-        let cases = self.cases.unwrap_or(if self.has_end() { DEFAULT_CASES } else { u64::MAX });
+        let cases = self.cases.unwrap_or(if self.has_end() { default_cases } else { u64::MAX });
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let campaign = Campaign::new(self.seed, cases)
             .with_jobs(self.jobs.map_or_else(cores, usize::from))

@@ -6,6 +6,7 @@ mod bound;
 mod calculus;
 mod commands;
 mod designs;
+mod equiv;
 mod explore;
 mod funtal;
 mod fuzz;

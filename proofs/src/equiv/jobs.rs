@@ -28,7 +28,8 @@ pub(super) fn race(
     for job in jobs {
         let (program, own_clock, sender) = (program.clone(), clock.clone(), sender.clone());
         let work = move || {
-            let search = || Search::new(&program, functions, flaw, own_clock).run(&job);
+            let run = || Search::new(&program, functions, flaw, own_clock.clone()).run(&job);
+            let search = || if count > 1 { interruptibly(&own_clock, run) } else { run() };
             drop(sender.send(panic::catch_unwind(AssertUnwindSafe(search))));
         };
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(|error| {
@@ -36,6 +37,7 @@ pub(super) fn race(
             Error::Thread(Diagnostic::new(format!("cannot start a thread: {error}")))
         })?;
     }
+    drop(sender);
     let mut obstacles = Vec::new();
     let answer = (0..count).find_map(|_| {
         let answer = answers.recv_timeout(deadline.saturating_duration_since(Instant::now()));
@@ -46,6 +48,8 @@ pub(super) fn race(
         None
     });
     clock.stop();
+    // The other jobs end now, so that none is inside Z3 when the process exits.
+    while answer.is_some() && answers.recv_timeout(GRACE).is_ok() {}
     let telling = obstacles.into_iter().max_by_key(|obstacle| match obstacle {
         Obstacle::NoProof => 0,
         Obstacle::Timeout => 1,
@@ -54,4 +58,23 @@ pub(super) fn race(
     });
     let unknown = Verdict::Unknown(telling.unwrap_or(Obstacle::NoProof));
     Ok(answer.unwrap_or(Ok(unknown)).unwrap_or_else(|panic| panic::resume_unwind(panic)))
+}
+
+/// Does some work, and interrupts this thread's Z3 once another job has the answer.
+fn interruptibly<T>(clock: &Clock, work: impl FnOnce() -> T) -> T {
+    let context = z3::Context::thread_local();
+    let (handle, (working, done)) = (&context.handle(), mpsc::channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while done.recv_timeout(Duration::from_millis(5))
+                == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                if clock.is_stopped() {
+                    handle.interrupt();
+                }
+            }
+        });
+        let _working = working;
+        work()
+    })
 }

@@ -29,6 +29,7 @@ mod decide;
 mod induction;
 mod jobs;
 mod logic;
+mod mutants;
 mod question;
 mod search;
 mod statement;
@@ -40,6 +41,8 @@ use std::time::Duration;
 use zarf_checker::Refusal;
 use zarf_evidence::Diagnostic;
 use zarf_isa::{FunctionId, Program};
+
+pub use mutants::{Mutant, Mutants};
 
 /// How to look for an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -191,7 +194,9 @@ pub fn compare(
     g: FunctionId,
     options: &Options,
 ) -> Result<Verdict, Error> {
-    question::check(program, [f, g])?;
-    let plan = search::plan(program, f, options.jobs);
+    // These recur along chains of functions and of data types, which may be long.
+    let plan = stacker::grow(crate::symbolic::STACK_BYTES, || {
+        question::check(program, [f, g]).map(|()| search::plan(program, [f, g], options.jobs))
+    })?;
     jobs::race(program, [f, g], plan, options.timeout, None)
 }

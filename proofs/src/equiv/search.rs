@@ -10,12 +10,12 @@ use super::induction::{Knowledge, Prover};
 use super::logic::{Expansion, Logic};
 use super::types::Ty;
 use super::unroll::{self, Attempt, Bounds};
-use super::{Flaw, Obstacle, Verdict};
+use super::{Flaw, Obstacle, Verdict, calls};
 
 /// The effort of the last round, from 0.
 const GREATEST_EFFORT: u32 = 3;
-/// The time for one way in the first round. Each later round has four times as much.
-const FIRST_SLICE: Duration = Duration::from_millis(1_500);
+/// The least processor time for one way in the first round. Each later round has four times as much.
+const FIRST_SLICE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Way {
@@ -35,16 +35,43 @@ pub(super) struct Job {
 }
 
 /// The ways that each job takes. Those likeliest to succeed for these functions come first.
-pub(super) fn plan(program: &Program, function: FunctionId, jobs: usize) -> Vec<Job> {
+pub(super) fn plan(program: &Program, functions: [FunctionId; 2], jobs: usize) -> Vec<Job> {
     use Way::*;
-    let parameters = Ty::of_function(program, function).spine().0;
-    let ways = match (jobs, parameters.iter().any(|it| it.holds_recursive_data(program))) {
-        (..=1, true) => vec![vec![Testing, Induction, Execution, SmallData]],
-        (..=1, false) => vec![vec![Testing, Execution, Induction]],
-        (_, true) => vec![vec![Testing, Execution, SmallData], vec![Induction]],
-        (_, false) => vec![vec![Testing, Execution], vec![Induction]],
+    let parameters = Ty::of_function(program, functions[0]).spine().0;
+    let has_data = parameters.iter().any(|it| it.holds_recursive_data(program));
+    let heads = calls::loop_heads(program, functions);
+    let has_loops = functions
+        .iter()
+        .flat_map(|&it| calls::reachable(program, it))
+        .any(|it| heads[it.0.index()]);
+    // Induction is also what tells apart the two directions, when a function that is given may loop.
+    let may_loop = has_loops || parameters.iter().any(|it| it.holds_functions(program));
+    let ways = match (may_loop, jobs, has_data) {
+        (false, _, true) => vec![vec![Testing, SmallData, Execution]],
+        (false, _, false) => vec![vec![Testing, Execution]],
+        (_, ..=1, true) => vec![vec![Testing, Induction, SmallData, Execution]],
+        (_, ..=1, false) => vec![vec![Testing, Execution, Induction]],
+        (_, _, true) => vec![vec![Testing, SmallData, Execution], vec![Induction]],
+        (_, _, false) => vec![vec![Testing, Execution], vec![Induction]],
     };
     ways.into_iter().map(|ways| Job { ways, greatest_effort: GREATEST_EFFORT }).collect()
+}
+
+impl Job {
+    /// The time for one of its ways in one round.
+    fn slice(&self, way: Way, effort: u32, clock: &Clock) -> Clock {
+        let (left, is_last) = (clock.left(), effort == GREATEST_EFFORT);
+        let is_alone = self.ways.iter().all(|&it| it == way || it == Way::Testing);
+        let (weight, share) = match way {
+            Way::Testing => (1, left / 8),
+            _ if is_alone || (is_last && self.ways.last() == Some(&way)) => (12, left),
+            Way::Induction => (12, left / 3 * 2),
+            Way::SmallData => (3, left / 3),
+            Way::Execution => (1, left / 3),
+        };
+        let slice = clock.within(share);
+        if is_last { slice } else { slice.allowing(FIRST_SLICE * (weight << (2 * effort))) }
+    }
 }
 
 pub(super) struct Search<'p> {
@@ -75,27 +102,23 @@ impl<'p> Search<'p> {
         }
     }
 
-    pub(super) fn run(&mut self, Job { ways, greatest_effort }: &Job) -> Verdict {
-        for effort in 0..=*greatest_effort {
-            for (at, &way) in ways.iter().enumerate() {
-                let share = self.clock.left() / (ways.len() - at).min(2) as u32;
-                let slice = if effort == GREATEST_EFFORT {
-                    share
-                } else {
-                    share.min(FIRST_SLICE * (1 << (2 * effort)))
-                };
-                if let Some(verdict) = self.attempt(way, effort, &self.clock.within(slice)) {
+    pub(super) fn run(&mut self, job: &Job) -> Verdict {
+        let mut was_cut_short = false;
+        for effort in 0..=job.greatest_effort {
+            for &way in &job.ways {
+                let slice = job.slice(way, effort, &self.clock);
+                if let Some(verdict) = self.attempt(way, effort, &slice) {
                     return verdict;
                 }
+                was_cut_short |=
+                    effort == job.greatest_effort && way != Way::Testing && slice.is_up();
             }
         }
-        Verdict::Unknown(match (self.obstacle, self.tester.finished) {
-            (Obstacle::NoProof, (_, [first, second]))
-                if first + second > 0 && first.min(second) == 0 =>
-            {
-                Obstacle::Unfinished { function: self.functions[usize::from(second == 0)] }
+        Verdict::Unknown(match (self.obstacle, self.tester.lags) {
+            (Obstacle::NoProof, [first, second]) if first != second => {
+                Obstacle::Unfinished { function: self.functions[usize::from(second)] }
             }
-            (Obstacle::NoProof, _) if self.clock.left() < FIRST_SLICE / 10 => Obstacle::Timeout,
+            (Obstacle::NoProof, _) if was_cut_short => Obstacle::Timeout,
             (obstacle, _) => obstacle,
         })
     }
@@ -104,6 +127,11 @@ impl<'p> Search<'p> {
         let at = effort as usize;
         match way {
             _ if slice.is_up() => None,
+            Way::Testing | Way::SmallData
+                if matches!(self.obstacle, Obstacle::Finishing { .. }) =>
+            {
+                None
+            }
             Way::Testing => {
                 let (count, fuel) =
                     [(300, 2_000), (1_000, 5_000), (100, 100_000), (12, 2_000_000)][at];
@@ -113,9 +141,9 @@ impl<'p> Search<'p> {
                 let rounds: &[usize] = [&[3, 34][..], &[34, 70], &[70, 300], &[34, 1_100]][at];
                 self.unroll(Expansion::Finite, rounds, effort, slice)
             }
-            Way::SmallData => {
-                self.unroll(Expansion::Bounded([3, 5, 9, 26][at]), &[34], effort, slice)
-            }
+            Way::SmallData => [[3, 5], [4, 9], [6, 18], [9, 34]][at]
+                .into_iter()
+                .find_map(|depth| self.unroll(Expansion::Bounded(depth), &[34], effort, slice)),
             Way::Induction => {
                 let mut prover = Prover::new(
                     &mut self.logic,

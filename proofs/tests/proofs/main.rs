@@ -2,5 +2,6 @@
 
 mod beu;
 mod bound;
+mod equiv;
 mod icd;
 mod integrity;

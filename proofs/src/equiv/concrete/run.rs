@@ -27,7 +27,15 @@ impl<'p> Runner<'p> {
         Some(())
     }
 
-    pub(super) fn enter(&mut self, callee: Callee, mut arguments: Vec<Value>) -> Option<Value> {
+    pub(in crate::equiv) fn run(
+        &mut self,
+        function: FunctionId,
+        arguments: &[Value],
+    ) -> Option<Value> {
+        self.enter(Callee::Function(function), arguments.to_vec())
+    }
+
+    fn enter(&mut self, callee: Callee, mut arguments: Vec<Value>) -> Option<Value> {
         self.spend()?;
         let arity = callee.arity(self.program);
         if arguments.len() < arity {

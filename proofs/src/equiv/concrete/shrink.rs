@@ -88,10 +88,11 @@ fn simpler(program: &Program, ty: &Ty, value: &Value, is_fine: bool) -> Vec<Valu
 fn simpler_ints(value: i32) -> impl Iterator<Item = i32> {
     let nearer = (1..32).map(move |step| value - (i64::from(value) / (1 << step)) as i32);
     let bits = (0..32).map(move |bit| value & !(1 << bit));
-    [0, 1, -1, 2, value.wrapping_neg(), value - value.signum()]
+    [0, 1, -1, 2, value.wrapping_neg()]
         .into_iter()
         .chain(nearer)
         .chain(bits)
+        .chain([value - value.signum()])
 }
 
 /// Functions of this type that need no definition.

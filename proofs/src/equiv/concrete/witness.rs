@@ -5,9 +5,10 @@ use zarf_isa::{ConstructorId, FunctionId, Program};
 use super::{Runner, Sampler, Value, shrink, source};
 use crate::equiv::Witness;
 use crate::equiv::clock::Clock;
-use crate::equiv::logic::Callee;
+
 use crate::equiv::types::{Ty, fields};
 
+const AMPLE_FUEL: u64 = 100_000;
 /// The most shrunk arguments tried.
 const MOST_SHRINKS: usize = 20_000;
 /// The most applications in looking into a function that a result holds, one inside another.
@@ -30,23 +31,15 @@ pub(in crate::equiv) struct Tester<'p> {
     result: Ty,
     sampler: Sampler<'p>,
     samples: usize,
-    /// How many samples both functions finished on, and how many only the first or the second.
-    pub(in crate::equiv) finished: (usize, [usize; 2]),
+    /// Whether each function has failed to finish, with ample fuel, where the other did.
+    pub(in crate::equiv) lags: [bool; 2],
 }
 
 impl<'p> Tester<'p> {
     pub(in crate::equiv) fn new(program: &'p Program, functions: [FunctionId; 2]) -> Tester<'p> {
         let (parameters, result) = Ty::of_function(program, functions[0]).ground().spine();
         let sampler = Sampler::new(program, functions);
-        Tester {
-            program,
-            functions,
-            parameters,
-            result,
-            sampler,
-            samples: 0,
-            finished: (0, [0; 2]),
-        }
+        Tester { program, functions, parameters, result, sampler, samples: 0, lags: [false; 2] }
     }
 
     pub(in crate::equiv) fn any_value(&mut self, ty: &Ty) -> Option<Value> {
@@ -71,13 +64,12 @@ impl<'p> Tester<'p> {
             let Some(arguments) = self.sampler.values(&self.parameters, size) else { continue };
             match self.results(&arguments, fuel) {
                 [Some(a), Some(b)] => {
-                    self.finished.0 += 1;
                     if let Some(steps) = self.difference(&a, &b, fuel) {
                         return self.witness(arguments, steps, fuel, clock);
                     }
                 }
                 [None, None] => {}
-                [first, _] => self.finished.1[usize::from(first.is_none())] += 1,
+                [first, _] => self.lags[usize::from(first.is_some())] |= fuel >= AMPLE_FUEL,
             }
         }
         None
@@ -96,9 +88,7 @@ impl<'p> Tester<'p> {
     }
 
     fn results(&self, arguments: &[Value], fuel: u64) -> [Option<Value>; 2] {
-        self.functions.map(|it| {
-            Runner::new(self.program, fuel).enter(Callee::Function(it), arguments.to_vec())
-        })
+        self.functions.map(|it| Runner::new(self.program, fuel).run(it, arguments))
     }
 
     /// How to see that two results differ: no steps if they print differently.

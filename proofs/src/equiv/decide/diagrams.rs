@@ -21,7 +21,7 @@ type Word = [Bit; 32];
 const ZERO: Bit = 0;
 const ONE: Bit = 1;
 /// The steps allowed at each effort. Each may make a node, of about 40 bytes.
-const STEPS: [usize; 3] = [30_000, 1_500_000, 10_000_000];
+const STEPS: [usize; 3] = [30_000, 1_500_000, 6_000_000];
 const MOST_WORDS: usize = 1 << 16;
 
 /// `None` past a limit. The formula holds nothing but arithmetic on unknown words.

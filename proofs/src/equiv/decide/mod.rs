@@ -1,6 +1,7 @@
 //! Deciding formulas about words. A folded call is a function of which nothing is known.
 
 mod diagrams;
+mod products;
 mod rewriting;
 mod smt;
 
@@ -20,31 +21,57 @@ pub(super) enum Decision {
 }
 
 /// Whether a formula that is always defined always holds. `effort`, from 0, scales all limits but the clock's.
-pub(super) fn decide(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -> Decision {
-    match logic.as_int(formula) {
-        Some(0) => return Decision::Fails(FxHashMap::default()),
-        Some(_) => return Decision::Valid(Decider::Evaluation),
-        None if clock.is_up() => return Decision::Unknown,
-        None => {}
-    }
-    let parts = logic.parts(&[formula]);
-    let has_functions = parts.iter().any(|&it| is_uninterpreted(logic, it));
-    let is_nonlinear = is_nonlinear(logic, &parts);
-    if (is_nonlinear || !has_functions) && rewriting::proves(logic, formula, is_nonlinear, clock) {
+pub(super) fn decide(logic: &mut Logic, formula: Term, effort: u32, clock: &Clock) -> Decision {
+    if is_nonlinear(logic, formula) {
+        // With no effort to spare, rewriting is for the caller to try, on the one part that needs it.
+        if effort > 0 && rewriting::proves(logic, formula, effort, clock) {
+            return Decision::Valid(Decider::Rewriting);
+        }
+        if let Some(decider) =
+            products::prove(logic, formula, effort, &clock.within(clock.left() / 2))
+        {
+            return Decision::Valid(decider);
+        }
+        if effort == 0 {
+            return Decision::Unknown;
+        }
+    } else if effort > 0
+        && !has_functions(logic, formula)
+        && rewriting::proves(logic, formula, 0, clock)
+    {
         return Decision::Valid(Decider::Rewriting);
     }
-    if !has_functions && let Some(decision) = diagrams::decide(logic, formula, effort, clock) {
-        return decision;
+    decide_by_bits(logic, formula, effort, clock)
+}
+
+/// Whether the laws of arithmetic alone make a formula hold.
+pub(super) fn holds_by_rewriting(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -> bool {
+    rewriting::proves(logic, formula, effort, clock)
+}
+
+fn decide_by_bits(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -> Decision {
+    match logic.as_int(formula) {
+        Some(0) => Decision::Fails(FxHashMap::default()),
+        Some(_) => Decision::Valid(Decider::Evaluation),
+        None if clock.is_up() => Decision::Unknown,
+        None if has_functions(logic, formula) => smt::decide(logic, formula, true, effort, clock),
+        None => diagrams::decide(logic, formula, effort, clock)
+            .unwrap_or_else(|| smt::decide(logic, formula, false, effort, clock)),
     }
-    smt::decide(logic, formula, has_functions, clock)
 }
 
 /// Whether two unknown words are multiplied or divided, which is hard for whatever works on bits.
-pub(super) fn is_nonlinear(logic: &Logic, parts: &[Term]) -> bool {
-    parts.iter().any(|&it| {
-        matches!(logic.op(it), Op::Primitive(Primitive::Mul | Primitive::Div | Primitive::Mod))
-            && logic.as_int(logic.operands(it)[1]).is_none()
-    })
+pub(super) fn is_nonlinear(logic: &Logic, formula: Term) -> bool {
+    logic.parts(&[formula]).into_iter().any(|it| is_product(logic, it))
+}
+
+fn is_product(logic: &Logic, term: Term) -> bool {
+    matches!(logic.op(term), Op::Primitive(Primitive::Mul | Primitive::Div | Primitive::Mod))
+        && logic.as_int(logic.operands(term)[1]).is_none()
+}
+
+fn has_functions(logic: &Logic, formula: Term) -> bool {
+    logic.parts(&[formula]).into_iter().any(|it| is_uninterpreted(logic, it))
 }
 
 fn is_uninterpreted(logic: &Logic, term: Term) -> bool {

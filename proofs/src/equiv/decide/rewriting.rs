@@ -54,9 +54,11 @@ const WRONG_RULE: (&str, &str) = ("(sra ?a 1)", "(div ?a 2)");
 /// A larger formula is left to the others.
 const MOST_TERMS: usize = 1_000;
 
-/// `is_needed` says that nothing else is likely to succeed, so that more work is worth it.
-pub(super) fn proves(logic: &Logic, formula: Term, is_needed: bool, clock: &Clock) -> bool {
-    if logic.parts(&[formula]).len() > MOST_TERMS {
+/// The most nodes at each effort.
+const NODES: [usize; 4] = [2_000, 10_000, 50_000, 200_000];
+
+pub(super) fn proves(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -> bool {
+    if !(2..=MOST_TERMS).contains(&logic.parts(&[formula]).len()) || clock.is_up() {
         return false;
     }
     let mut graph = Graph::default();
@@ -64,12 +66,12 @@ pub(super) fn proves(logic: &Logic, formula: Term, is_needed: bool, clock: &Cloc
     let holds = move |graph: &Graph| graph[root].data.is_some_and(|value| value != 0);
     let planted = (logic.flaw == Some(Flaw::WrongRewrite)).then_some(&WRONG_RULE);
     let rules: Vec<_> = RULES.iter().chain(planted).map(rewrite).collect();
-    let (rounds, nodes) = if is_needed { (12, 20_000) } else { (4, 1_500) };
+    let (rounds, nodes) = (8 + 4 * effort as usize, NODES[(effort as usize).min(NODES.len() - 1)]);
     let runner = Runner::<Node, Folding>::default()
         .with_egraph(graph)
         .with_iter_limit(rounds)
         .with_node_limit(nodes)
-        .with_time_limit(clock.left() / 2)
+        .with_time_limit(clock.left() / 4)
         .with_hook(move |runner| if holds(&runner.egraph) { Err("proved".into()) } else { Ok(()) });
     holds(&runner.run(&rules).egraph)
 }

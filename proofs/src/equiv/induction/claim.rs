@@ -12,6 +12,8 @@ pub(super) struct Claim {
     pub(super) finishes: Term,
     pub(super) left: Term,
     pub(super) right: Term,
+    /// Whether it is given more than that calls finish.
+    pub(super) is_conditional: bool,
 }
 
 impl Claim {
@@ -31,7 +33,7 @@ impl Claim {
         let mut renaming = substitution(&old, &variables);
         let [given, finishes, left, right] =
             [given, finishes, left, right].map(|it| logic.substitute(it, &mut renaming));
-        (Claim { variables, given, finishes, left, right }, old)
+        (Claim { variables, given, finishes, left, right, is_conditional: false }, old)
     }
 
     /// That two terms are equal wherever both are defined and some assumptions hold.
@@ -42,7 +44,8 @@ impl Claim {
     ) -> (Claim, Vec<Term>) {
         let (holds, defined) = (logic.all_hold(assumptions), logic.all_defined(&sides));
         let given = logic.and(holds, defined);
-        Claim::new(logic, given, Term::TRUE, sides)
+        let (claim, old) = Claim::new(logic, given, Term::TRUE, sides);
+        (Claim { is_conditional: !assumptions.is_empty(), ..claim }, old)
     }
 
     /// That `right` can stand for `left` anywhere.
@@ -76,7 +79,7 @@ impl Claim {
             self.terms().map(|it| logic.substitute(it, &mut replacements));
         let defined = logic.all_defined(terms);
         let given = logic.all(&[defined, guard, given]);
-        Some(Claim { variables: Vec::new(), given, finishes, left, right })
+        Some(Claim { variables: Vec::new(), given, finishes, left, right, is_conditional: true })
     }
 
     pub(super) fn describe(&self, logic: &Logic, order: Option<Order>) -> String {
@@ -85,9 +88,14 @@ impl Claim {
         let statement = match (logic.op(self.left), self.right) {
             _ if self.left == self.right => "where one side finishes, so does the other".to_owned(),
             (Op::Halts(_), Term::TRUE) => {
-                format!("{} always finishes", show(self.left).replacen("finishes: ", "", 1))
+                format!("{} finishes", show(self.left).replacen("finishes: ", "", 1))
             }
             _ => format!("{} = {}", show(self.left), show(self.right)),
+        };
+        let statement = if self.is_conditional {
+            format!("{statement} in the case at hand")
+        } else {
+            statement
         };
         match order {
             None => statement,
@@ -98,7 +106,7 @@ impl Claim {
                 format!("{statement}, by induction on the run of {}", show(call))
             }
             Some(Order::Measure(measure)) => {
-                format!("{statement}, since {} falls, unsigned", show(measure))
+                format!("{statement}, by induction on the unsigned word {}", show(measure))
             }
         }
     }

@@ -20,12 +20,13 @@ pub(super) struct Guess {
 
 impl Prover<'_, '_> {
     pub(super) fn solve_by_lemma(&mut self, sequent: &Sequent, depth: usize) -> bool {
-        if !self.logic.has_calls(sequent.goal) {
+        if !sequent.terms().iter().any(|&it| self.logic.has_calls(it)) {
             return false;
         }
         let mut guesses = self.generalisations(sequent);
         let sides = sequent.sides(self.logic);
-        guesses.splice(0..0, self.with_free_accumulators(sides));
+        let at = guesses.len().min(1);
+        guesses.splice(at..at, self.with_free_accumulators(sides));
         guesses.into_iter().any(|guess| {
             let (lemma, old) = Claim::equation(self.logic, &guess.assumptions, guess.sides);
             let terms: Vec<Term> =
@@ -66,7 +67,9 @@ impl Prover<'_, '_> {
         };
         let shared: Vec<Term> =
             left.iter().copied().filter(|it| is_call(it) && right.contains(it)).collect();
-        let mut blocking = self.blocking_terms(&sides);
+        let is_about_finishing = matches!(self.logic.op(sequent.goal), Op::Halts(_));
+        let mut blocking =
+            self.blocking_terms(&if is_about_finishing { sequent.terms() } else { sides.to_vec() });
         blocking.retain(|it| !self.logic.is_variable(*it) && !shared.contains(it));
         let mut choices = vec![[&shared[..], &blocking].concat(), shared.clone()];
         choices.extend(shared.iter().chain(&blocking).take(4).map(|&it| vec![it]));
@@ -74,7 +77,6 @@ impl Prover<'_, '_> {
         choices.dedup();
 
         // Tests use only functions that finish, so they cannot tell when a goal about finishing needs its assumptions.
-        let is_about_finishing = matches!(self.logic.op(sequent.goal), Op::Halts(_));
         let mut guesses = Vec::new();
         for assumptions in [&[], &sequent.assumptions[..]] {
             if assumptions.is_empty() && is_about_finishing && !sequent.assumptions.is_empty() {
@@ -103,8 +105,11 @@ impl Prover<'_, '_> {
         let variables = self.logic.variables_in(&sides);
         let mut assumptions: Vec<Term> =
             assumptions.iter().map(|&it| self.logic.substitute(it, &mut replacements)).collect();
-        assumptions
-            .retain(|&it| self.logic.variables_in(&[it]).iter().all(|it| variables.contains(it)));
+        let is_about_finishing = matches!(self.logic.op(sides[0]), Op::Halts(_));
+        assumptions.retain(|&it| {
+            is_about_finishing
+                || self.logic.variables_in(&[it]).iter().all(|it| variables.contains(it))
+        });
         Some(Guess { sides, assumptions, standing_for, leaves_work: false })
     }
 }

@@ -134,6 +134,12 @@ impl Prover<'_, '_> {
         formulas.filter(|&it| it != Term::TRUE).take(MOST_INSTANCES).collect()
     }
 
+    /// The instances that the order itself suggests.
+    pub(super) fn natural_instances(&mut self, hypothesis: &Hypothesis) -> Vec<Claim> {
+        let bindings = self.natural_bindings(hypothesis).into_iter();
+        bindings.filter_map(|it| self.assumed(hypothesis, &hypothesis.completed(&it))).collect()
+    }
+
     /// What the order itself suggests: each part of the data, or each call that the loop makes.
     fn natural_bindings(&mut self, hypothesis: &Hypothesis) -> Vec<Substitution> {
         let Hypothesis { claim, order, now } = hypothesis;
@@ -201,8 +207,10 @@ impl Prover<'_, '_> {
             let Op::Call(target @ Target::Function(function)) = self.logic.op(call) else {
                 continue;
             };
-            let is_ordered =
-                matches!(order, Order::Measure(_)) || matches!(order, Order::Run(it) if it == call);
+            let is_ordered = match order {
+                Order::Run(it) => it == call,
+                _ => matches!(self.logic.op(sequent.goal), Op::Halts(_)),
+            };
             if is_ordered || !self.walks_data(function) {
                 let old = self.logic.operands(call);
                 let new: Vec<Term> =

@@ -91,20 +91,22 @@ impl<'a, 'p> Prover<'a, 'p> {
                 sides: observation.sides.map(|it| Outcome { value: Term::FALSE, ..it }),
                 ..observation
             };
-            let forward = holds[0].then(|| self.refines(observation, 0, depth)).flatten();
-            // Once the results are known to agree, the way back is about finishing alone.
+            let mut forward = self.refines(&[observation], 0, depth);
+            // Once the results are known to agree, the way back is often about finishing alone.
             let backward = match &forward {
                 Some(_) if halts[0] == Term::TRUE || halts[0] == halts[1] => forward.clone(),
-                Some(_) => self
-                    .refines(finishing, 1, depth)
-                    .or_else(|| self.refines(observation, 1, depth)),
+                Some(_) => self.refines(&[finishing, observation], 1, depth),
                 None if halts[0] == halts[1] => None,
-                None => holds[1].then(|| self.refines(observation, 1, depth)).flatten(),
+                None => self.refines(&[observation], 1, depth),
             };
-            let forward = forward
-                .or_else(|| backward.as_ref().and_then(|_| self.refines(finishing, 0, depth)));
+            if forward.is_none() && backward.is_some() {
+                forward = self.refines(&[finishing], 0, depth);
+            }
             holds = [holds[0] && forward.is_some(), holds[1] && backward.is_some()];
             main.extend(forward.into_iter().chain(backward));
+            if holds == [false; 2] {
+                break;
+            }
         }
         match holds {
             [true, true] => Ok(self.describe(&main)),
@@ -113,27 +115,21 @@ impl<'a, 'p> Prover<'a, 'p> {
         }
     }
 
-    /// Proves that where the side `from` finishes, the other does too, with the same value.
-    fn refines(
-        &mut self,
-        Observation { condition, sides }: Observation,
-        from: usize,
-        depth: usize,
-    ) -> Option<Claim> {
-        let given = self.logic.and(condition, sides[from].halts);
-        let claim =
-            Claim::new(self.logic, given, sides[1 - from].halts, sides.map(|it| it.value)).0;
-        let formula = claim.formula(self.logic);
-        let is_proved = (0..=depth).any(|depth| {
-            self.prove(&claim, depth) || {
-                let sequent = Sequent::of(self.logic, &claim);
-                depth > 0 && self.solve(sequent, Budget::new(depth))
-            }
+    /// Proves for any one of these that where the side `from` finishes, the other does too, with the same value.
+    fn refines(&mut self, choices: &[Observation], from: usize, depth: usize) -> Option<Claim> {
+        let claims = choices.iter().map(|&Observation { condition, sides }| {
+            let given = self.logic.and(condition, sides[from].halts);
+            Claim::new(self.logic, given, sides[1 - from].halts, sides.map(|it| it.value)).0
         });
-        if is_proved {
-            self.knowledge.proved.entry(formula).or_insert_with(|| Rc::new((claim.clone(), None)));
-        }
-        is_proved.then_some(claim)
+        let claims: Vec<Claim> = claims.collect();
+        let mut attempts = (0..=depth).flat_map(|depth| claims.iter().map(move |it| (it, depth)));
+        let (claim, _) = attempts.find(|&(claim, depth)| {
+            let sequent = Sequent::of(self.logic, claim);
+            self.prove(claim, depth) || (depth > 0 && self.solve(sequent, Budget::new(depth)))
+        })?;
+        let formula = claim.formula(self.logic);
+        self.knowledge.proved.entry(formula).or_insert_with(|| Rc::new((claim.clone(), None)));
+        Some(claim.clone())
     }
 
     /// Proves a claim directly or by one induction, with lemmas up to this depth.
@@ -162,7 +158,7 @@ impl<'a, 'p> Prover<'a, 'p> {
         let mut context = Context::default();
         let [given, finishes, left, right] =
             claim.terms().map(|it| self.normalise(it, &mut context));
-        Claim { variables: claim.variables.clone(), given, finishes, left, right }
+        Claim { given, finishes, left, right, ..claim.clone() }
     }
 
     /// The order by which the claim is proved, or `Some(None)` if it needs none.
@@ -173,7 +169,12 @@ impl<'a, 'p> Prover<'a, 'p> {
         depth: usize,
     ) -> Option<Option<Order>> {
         let sequent = Sequent::of(self.logic, claim);
-        if self.solve(sequent.clone(), Budget::direct(orders.is_empty())) {
+        let needs_none = if orders.is_empty() {
+            self.solve(sequent.clone(), Budget::new(0))
+        } else {
+            self.simplify(sequent.clone()).is_none()
+        };
+        if needs_none {
             return Some(None);
         }
         let claim = Rc::new(claim.clone());
@@ -209,6 +210,7 @@ impl<'a, 'p> Prover<'a, 'p> {
             let has_integer_measure =
                 self.logic.called(call).is_some_and(|it| !self.walks_data(it));
             if has_integer_measure || orders.is_empty() {
+                orders.extend(self.measure_of(call).map(Order::Measure));
                 orders.push(Order::Run(call));
             }
         }
@@ -235,7 +237,7 @@ impl<'a, 'p> Prover<'a, 'p> {
 
     /// How long a solver may take over one of the many small questions.
     fn moment(&self) -> Clock {
-        self.clock.within(Duration::from_millis(500 << (2 * self.effort)))
+        self.clock.allowing(Duration::from_millis(200 << (2 * self.effort)))
     }
 
     fn describe(&mut self, main: &[Claim]) -> Proof {

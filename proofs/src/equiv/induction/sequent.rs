@@ -4,14 +4,17 @@ use zarf_isa::Primitive;
 
 use super::Prover;
 use super::claim::Claim;
-use super::hypothesis::Hypothesis;
+use super::hypothesis::{Hypothesis, Order};
 use super::normalise::Context;
-use crate::equiv::decide::{Decision, decide, is_nonlinear};
+use crate::equiv::decide::{Decision, decide, holds_by_rewriting, is_nonlinear};
 use crate::equiv::logic::{Logic, Op, Term, substitution};
 use crate::equiv::types::Ty;
 
 /// The most calls whose bodies a solver is told of.
 const MOST_UNFOLDINGS: usize = 24;
+/// The most conditions split on one branch of a proof, and how many of them unasked.
+const MOST_SPLITS: usize = 12;
+const EAGER_SPLITS: usize = 3;
 
 /// For all values of the variables: if the assumptions are defined and hold, and the goal is defined, it holds.
 /// Refining any of its terms thus only makes it stronger.
@@ -50,17 +53,18 @@ pub(super) struct Budget {
     conditions: usize,
     constructors: usize,
     may_rewrite: bool,
+    may_chain: bool,
 }
 
 impl Budget {
     pub(super) fn new(lemmas: usize) -> Budget {
-        Budget { lemmas, conditions: 12, constructors: 2, may_rewrite: true }
-    }
-
-    /// For a proof with no induction and no lemma.
-    pub(super) fn direct(may_split: bool) -> Budget {
-        let budget = Budget::new(0);
-        if may_split { budget } else { Budget { conditions: 0, constructors: 0, ..budget } }
+        Budget {
+            lemmas,
+            conditions: MOST_SPLITS,
+            constructors: 2,
+            may_rewrite: true,
+            may_chain: true,
+        }
     }
 }
 
@@ -70,6 +74,12 @@ impl Prover<'_, '_> {
             return false;
         }
         let Some((sequent, mut context)) = self.simplify(sequent) else { return true };
+        if budget.may_chain
+            && budget.lemmas > 0
+            && let Some(richer) = self.chain(&sequent, budget)
+        {
+            return self.solve(richer, Budget { may_chain: false, ..budget });
+        }
         if let Some([first, rest, Term::FALSE]) = self.logic.as_ite(sequent.goal)
             && self.logic.has_calls(sequent.goal)
         {
@@ -89,8 +99,11 @@ impl Prover<'_, '_> {
         let condition =
             (budget.conditions > 0).then(|| self.open_condition(&sequent, &mut context)).flatten();
         // With products, a solver does well only once the hypothesis has been used by rewriting.
-        let is_hard = is_nonlinear(self.logic, &self.logic.parts(&[sequent.goal]));
-        let is_early = !is_hard || (condition.is_none() && rewritten.is_empty());
+        let is_hard = is_nonlinear(self.logic, sequent.goal);
+        // The first few conditions are split before a solver is asked, which leaves it far less to do.
+        let splits_first =
+            condition.is_some() && (is_hard || budget.conditions + EAGER_SPLITS > MOST_SPLITS);
+        let is_early = !splits_first && (!is_hard || rewritten.is_empty());
         if is_early && self.close(&sequent, &mut context) {
             return true;
         }
@@ -103,20 +116,60 @@ impl Prover<'_, '_> {
         {
             return true;
         }
-        let blockers = if budget.constructors > 0 {
-            self.blocking_variables(&sequent.terms())
-        } else {
-            Vec::new()
-        };
         // No lemma is sought under these splits, or their number would multiply.
         let inner =
             Budget { constructors: budget.constructors.saturating_sub(1), lemmas: 0, ..budget };
+        let blockers =
+            if budget.constructors > 0 { self.worth_splitting(&sequent) } else { Vec::new() };
         blockers.into_iter().take(2).any(|it| self.solve_each_constructor(&sequent, it, inner))
             || (budget.lemmas > 0 && self.solve_by_lemma(&sequent, budget.lemmas - 1))
     }
 
+    /// In an induction on data about calls that may not finish: the sequent with what the hypothesis says of
+    /// finishing, for each part of the data of which it can be shown to speak.
+    fn chain(&mut self, sequent: &Sequent, budget: Budget) -> Option<Sequent> {
+        let hypothesis =
+            sequent.hypothesis.as_ref().filter(|it| matches!(it.order, Order::Structure(_)))?;
+        if hypothesis.claim.finishes == Term::TRUE {
+            return None;
+        }
+        let mut richer = sequent.clone();
+        for Claim { given, finishes, .. } in self.natural_instances(hypothesis) {
+            if self.solve(Sequent { goal: given, hypothesis: None, ..sequent.clone() }, budget) {
+                richer.assumptions.extend([given, finishes]);
+            }
+        }
+        Some(richer)
+    }
+
+    /// The variables that hold up calls. At first that leaves out the tails that the hypothesis is about, unless
+    /// a function looks several constructors deep.
+    fn worth_splitting(&mut self, sequent: &Sequent) -> Vec<Term> {
+        let mut variables = self.blocking_variables(&sequent.terms());
+        if let Some(Hypothesis { claim, order: Order::Structure(at), now }) = &sequent.hypothesis
+            && self.effort == 0
+        {
+            let (parts, ty) =
+                (self.logic.parts(&[now[*at]]), self.logic.variable_type(claim.variables[*at]));
+            let calls = self.calls_in(&sequent.terms());
+            variables.retain(|variable| {
+                let is_tail = parts.contains(variable) && self.logic.variable_type(*variable) == ty;
+                !is_tail
+                    || calls.iter().any(|&call| {
+                        let arguments = self.logic.operands(call);
+                        arguments.iter().any(|&it| {
+                            it != *variable
+                                && parts.contains(&it)
+                                && self.logic.parts(&[it]).contains(variable)
+                        })
+                    })
+            });
+        }
+        variables
+    }
+
     /// The sequent in normal form, with its context. `None` if that proves it.
-    fn simplify(&mut self, sequent: Sequent) -> Option<(Sequent, Context)> {
+    pub(super) fn simplify(&mut self, sequent: Sequent) -> Option<(Sequent, Context)> {
         let mut context = Context::default();
         for &assumption in &sequent.assumptions {
             let normal = self.normalise(assumption, &mut context);
@@ -225,6 +278,19 @@ impl Prover<'_, '_> {
 
     /// Asks a solver, with all that is known of the sequent's calls and data.
     fn close(&mut self, sequent: &Sequent, context: &mut Context) -> bool {
+        let is_arithmetic =
+            |it| matches!(self.logic.op(it), Op::Primitive(_) | Op::Ite | Op::Halts(_));
+        let has_arithmetic =
+            self.logic.parts(&sequent.sides(self.logic)).into_iter().any(is_arithmetic);
+        if self.effort == 0 && !has_arithmetic && sequent.assumptions.is_empty() {
+            // A solver seldom sees more in data alone than rewriting has.
+            return false;
+        }
+        if is_nonlinear(self.logic, sequent.goal)
+            && holds_by_rewriting(self.logic, sequent.goal, self.effort, &self.moment())
+        {
+            return true;
+        }
         if !self.logic.has_calls(sequent.goal) {
             let plain = sequent.assumptions.iter().copied().filter(|&it| !self.logic.has_calls(it));
             if self.is_valid(&plain.collect::<Vec<_>>(), sequent.goal) {

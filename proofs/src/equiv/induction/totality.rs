@@ -4,9 +4,9 @@ use rustc_hash::FxHashMap;
 use zarf_isa::Primitive;
 
 use super::Prover;
-use super::claim::Claim;
+use super::claim::{Claim, matches};
 use super::hypothesis::Order;
-use crate::equiv::logic::{Expansion, Op, Term};
+use crate::equiv::logic::{Expansion, Op, Target, Term};
 use crate::equiv::types::Ty;
 
 /// The most proofs of finishing inside one another.
@@ -17,7 +17,7 @@ const MOST_MEASURES: usize = 16;
 pub(super) struct Totality {
     /// By pattern. One that is being proved counts as not finishing.
     answers: FxHashMap<Term, bool>,
-    /// The same, by the call that was asked about.
+    /// The pattern of each call that was asked about.
     calls: FxHashMap<Term, Term>,
     depth: usize,
     pub(super) proved: Vec<Term>,
@@ -55,6 +55,21 @@ impl Prover<'_, '_> {
         self.totality.answers.insert(pattern, true);
         self.totality.proved.push(formula);
         true
+    }
+
+    /// The measure by which a call is known to finish, at its own arguments. An induction on that leaves the
+    /// other arguments free, where one on its run does not.
+    pub(super) fn measure_of(&mut self, call: Term) -> Option<Term> {
+        let target = Target::Function(self.logic.called(call)?);
+        let halts = self.logic.folded(target, &self.logic.operands(call)).halts;
+        self.always_finishes(halts).then_some(())?;
+        let (claim, order) = &*self.knowledge.proved.get(self.totality.calls.get(&halts)?)?.clone();
+        let (Some(Order::Measure(measure)), mut bound) = (*order, Default::default()) else {
+            return None;
+        };
+        matches(self.logic, claim.left, halts, &mut bound).then_some(())?;
+        let measure = self.logic.substitute(measure, &mut bound);
+        (self.logic.defined(measure) == Term::TRUE).then_some(measure)
     }
 
     /// The same call on any arguments of the same types, but for what its closures run.
@@ -114,7 +129,7 @@ impl Prover<'_, '_> {
         let Some(pattern) = self.as_call(call) else { return false };
         self.calls_by(call).into_iter().all(|(made, path)| {
             let mut bound = Default::default();
-            if !super::claim::matches(self.logic, pattern, made, &mut bound) {
+            if !matches(self.logic, pattern, made, &mut bound) {
                 return true;
             }
             let next = self.logic.substitute(measure, &mut bound);

@@ -55,10 +55,10 @@ impl Logic<'_> {
                 if seen.insert((data, constructor)) {
                     let fields = self.fields_of(constructor, data);
                     let rebuilt = self.plain(Op::Construct(constructor), &fields);
-                    let (applies, same) = (self.defined(rebuilt), self.equal(data, rebuilt));
+                    let same = self.equal(data, rebuilt);
                     let (exists, is) =
                         (self.defined(data), self.build(Op::Is(constructor), &[data]));
-                    let applies = self.all(&[exists, is, applies]);
+                    let applies = self.and(exists, is);
                     facts.push(self.implies(applies, same));
                 }
             }

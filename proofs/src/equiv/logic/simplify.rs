@@ -211,3 +211,57 @@ impl Logic<'_> {
         a.zip(b).map(|(a, b)| self.ite(condition, a, b)).or(a).or(b)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use zarf_evidence::Named;
+    use zarf_isa::{FunctionId, Program};
+
+    use super::*;
+    use crate::equiv::concrete::{Runner, Valuation, Value};
+    use crate::equiv::types::Ty;
+
+    /// Each primitive on each pair of small terms: constants, variables, and what has been simplified once already.
+    #[test]
+    fn shortcuts_keep_every_value() {
+        let program: Program = "fun main : Int = result 0".parse().unwrap();
+        let mut logic = Logic::new(&program, [FunctionId(0); 2], None);
+        let operations: Vec<_> =
+            Primitive::ALL.iter().filter(|it| it.compute(0, 0).is_some()).collect();
+        let [x, y] = [(); 2].map(|()| logic.fresh(Ty::Int));
+        let mut leaves = vec![x, y];
+        leaves.extend([0, 1, -1, 2, 30, 31, 33, i32::MIN].map(|it| logic.int(it)));
+        let mut terms = leaves.clone();
+        for (&&op, &leaf) in operations.iter().flat_map(|op| leaves.iter().map(move |it| (op, it)))
+        {
+            terms.push(logic.binary(op, x, leaf));
+        }
+        terms.extend(leaves.iter().map(|&it| logic.ite(y, it, Term::TRUE)));
+        for (a, b) in [(0, 0), (1, 0), (-1, 1), (2, 33), (0x7654_3211, -5), (i32::MIN, -1)] {
+            let mut values = Valuation::from_iter([(x, Value::Int(a)), (y, Value::Int(b))]);
+            let mut runner = Runner::new(&program, u64::MAX);
+            let mut value = |logic: &Logic, term| {
+                runner.term(logic, term, &mut values).unwrap().as_int().unwrap()
+            };
+            let pairs =
+                terms.iter().flat_map(|&a| leaves.iter().flat_map(move |&b| [(a, b), (b, a)]));
+            for (a, b) in pairs {
+                for &&op in &operations {
+                    let built = logic.binary(op, a, b);
+                    assert_eq!(
+                        Some(value(&logic, built)),
+                        op.compute(value(&logic, a), value(&logic, b)),
+                        "{op}"
+                    );
+                }
+                for (then, otherwise) in [(b, Term::FALSE), (Term::TRUE, b), (a, b)] {
+                    let (built, taken) = (
+                        logic.ite(a, then, otherwise),
+                        if value(&logic, a) != 0 { then } else { otherwise },
+                    );
+                    assert_eq!(value(&logic, built), value(&logic, taken));
+                }
+            }
+        }
+    }
+}
