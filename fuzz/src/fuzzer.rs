@@ -256,6 +256,15 @@ impl Subject for Fuzzer {
                 }
             }
         }
+        if let Specimen::Program(program) = &case.specimen {
+            for simpler in shrink::reads(program, &case.inputs, &self.rules) {
+                let (lazy, is_deep) = (case.lazy, case.is_deep);
+                candidates.push(Box::new(move || {
+                    let (program, inputs) = simpler()?;
+                    Some(Case { is_deep, ..Case::new(Specimen::Program(program), inputs, lazy) })
+                }));
+            }
+        }
         let settings = shrink::inputs(&case.inputs).into_iter().map(|inputs| (inputs, case.lazy));
         for (inputs, lazy) in settings.chain([(case.inputs.clone(), false)]) {
             let case = Rc::clone(&case);

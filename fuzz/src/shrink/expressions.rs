@@ -135,6 +135,16 @@ fn removals_of_let(edits: &mut Edits, draft: &Draft, at: usize, position: usize)
     }
     edits.add(move |draft| merge_into_uses(draft, at, position));
     if let Head::Function(id) = bind.head {
+        // A function that is there to write may as well be `putint` itself.
+        for arguments in [bind.arguments.clone(), vec![ZERO]] {
+            let write = move |draft: &mut Draft| {
+                let bind = &mut draft.exprs[at].lets[position];
+                (bind.head, bind.arguments) =
+                    (Head::Primitive(Primitive::Putint), arguments.clone());
+                Some(())
+            };
+            edits.add_then(write, prune::unused);
+        }
         let leaves = draft.exprs.iter().filter(|it| it.origin.function == id && it.arms.is_none());
         for leaf in 0..leaves.count() {
             edits.add_then(move |draft| inline(draft, at, position, leaf), prune::unused);
@@ -156,9 +166,6 @@ fn simpler_lets(edits: &mut Edits, draft: &Draft, at: usize, position: usize) {
     add(sum, bind.arguments.clone());
     add(Head::Primitive(Primitive::Not), Vec::new());
     add(sum, Vec::new());
-    // A function that is there to write may as well be `putint` itself.
-    add(Head::Primitive(Primitive::Putint), bind.arguments.clone());
-    add(Head::Primitive(Primitive::Putint), vec![ZERO]);
     if let Head::Literal(n) = bind.head {
         integers(n).for_each(|n| add(Head::Literal(n), bind.arguments.clone()));
     }
@@ -186,7 +193,12 @@ fn cut(draft: &mut Draft, at: usize, kept: usize, atom: Atom) -> Option<()> {
     cut_subject(draft, at, atom)
 }
 
-fn drop_lets(draft: &mut Draft, at: usize, range: Range<usize>, stand_in: Atom) -> Option<()> {
+pub(super) fn drop_lets(
+    draft: &mut Draft,
+    at: usize,
+    range: Range<usize>,
+    stand_in: Atom,
+) -> Option<()> {
     let dropped: Vec<Var> = draft.exprs[at].lets.drain(range).map(|bind| bind.var).collect();
     // The variables of one expression are numbered in order.
     let change = |var| if dropped.binary_search(&var).is_ok() { stand_in } else { Atom::Var(var) };

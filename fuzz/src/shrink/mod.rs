@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use zarf_checker::{Options, rules};
 use zarf_evidence::RuleSet;
-use zarf_isa::{Atom, End, Head, Inputs, Pattern, Program, Type};
+use zarf_isa::{Atom, End, Head, Inputs, Pattern, Primitive, Program, Type};
 
 use crate::draft::{Dialect, Draft, each_part};
 
@@ -127,6 +127,36 @@ pub(crate) fn inputs(inputs: &Inputs) -> Vec<Inputs> {
         for (at, &word) in words.iter().enumerate() {
             add(&|stream| _ = stream.1.remove(at));
             integers(word).for_each(|n| add(&|stream| stream.1[at] = n));
+        }
+    }
+    simpler
+}
+
+/// The program without one of its reads, and the inputs without that port's first word, so that later reads
+/// get what they did.
+pub(crate) fn reads(
+    program: &Program,
+    inputs: &Inputs,
+    rules: &RuleSet,
+) -> Vec<Simpler<(Program, Inputs)>> {
+    let (draft, dialect) = (Rc::new(Draft::new(program)), Dialect::of(rules));
+    let mut simpler: Vec<Simpler<_>> = Vec::new();
+    for (at, expr) in draft.exprs.iter().enumerate() {
+        for (position, bind) in expr.lets.iter().enumerate() {
+            let (Head::Primitive(Primitive::Getint), &[Atom::Literal(read)]) =
+                (bind.head, &bind.arguments[..])
+            else {
+                continue;
+            };
+            let rest = inputs.ports().map(|(port, words, idle)| {
+                (port, words.iter().copied().skip(usize::from(port == read)).collect(), idle)
+            });
+            let (draft, rest) = (Rc::clone(&draft), join(rest.collect()));
+            simpler.push(Box::new(move || {
+                let mut draft = Draft::clone(&draft);
+                expressions::drop_lets(&mut draft, at, position..position + 1, Atom::Literal(0))?;
+                Some((draft.finish(dialect)?, rest.clone()))
+            }));
         }
     }
     simpler
