@@ -73,7 +73,9 @@ impl Program {
         let dice = Dice::of(module);
         let first = match self.origin(scene.request).ok()? {
             Origin::Given(input) => input,
-            Origin::Drawn(functions) => dice.input(module, *functions.first()?, rng),
+            Origin::Drawn(functions) => {
+                dice.input(module, *functions.first()?, scene.request.seed, 0)
+            }
         };
         let inputs = [first.clone(), dice.twin(module, &first, true, rng)];
         let pair = Pair::run(

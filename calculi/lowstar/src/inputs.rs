@@ -1,5 +1,6 @@
 //! Arguments drawn at random, and their twins with other secrets.
 
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use zarf_campaign::Rng;
@@ -7,8 +8,8 @@ use zarf_campaign::Rng;
 use crate::low::{Datum, Form, FunctionId, Length, Module, Type, Width};
 use crate::run::Input;
 
-/// The greatest public `u32` argument, since it may be a length or a loop's bound.
-const GREATEST_COUNT: usize = 150;
+/// The public `u32` arguments of each round in turn. They are small, since they may be lengths or the bounds of loops.
+const COUNTS: [RangeInclusive<usize>; 4] = [1..=4, 65..=150, 0..=1, 5..=64];
 
 /// Draws numbers, among them those that a program compares with.
 #[derive(Default)]
@@ -69,10 +70,17 @@ impl Dice {
     }
 
     /// A call of a callable function.
-    pub(crate) fn input(&self, module: &Module, function: FunctionId, rng: &mut Rng) -> Input {
+    pub(crate) fn input(
+        &self,
+        module: &Module,
+        function: FunctionId,
+        seed: u64,
+        round: u64,
+    ) -> Input {
+        let rng = &mut Rng::for_case(!seed, round);
         let (parameters, style) = (module.function(function).parameters(), self.style(rng));
-        let greatest = rng.one_of([3, 16, GREATEST_COUNT]);
-        let counts = Vec::from_iter(parameters.iter().map(|_| rng.within(0..=greatest)));
+        let range = &COUNTS[round as usize % COUNTS.len()];
+        let counts = Vec::from_iter(parameters.iter().map(|_| rng.within(range.clone())));
         let arguments =
             parameters.iter().zip(&counts).map(|(parameter, &count)| match &parameter.ty {
                 Type::Buffer(buffer) => {

@@ -126,9 +126,7 @@ pub(crate) fn search(
     {
         let first = match origin {
             Origin::Given(input) => input.clone(),
-            Origin::Drawn(_) => {
-                dice.input(module, function, &mut Rng::for_case(!request.seed, round))
-            }
+            Origin::Drawn(_) => dice.input(module, function, request.seed, round),
         };
         // The twin's choices do not depend on the origin, so a search from a leak's first input finds it again.
         let second =

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use zarf_campaign::Rng;
 use zarf_evidence::{
     Calculus, Diagnostic, FileId, Named, Outcome, Premise, Request, Sources, Step, Verdict,
     Watcher, nearest,
@@ -266,9 +265,9 @@ impl Calculus for Program {
             (0..CALLS_OF_EACH).flat_map(|round| functions.iter().map(move |&id| (round, id)));
         let calls = calls.filter(|&(round, id)| round == 0 || module.function(id).arity > 0);
         let draw = |(round, id)| {
-            let (mut drawn, rng) = (request.clone(), &mut Rng::for_case(request.seed, round));
+            let mut drawn = request.clone();
             drawn.call = Some(module.function(id).name.clone());
-            drawn.arguments = dice.input(module, id, rng).show_arguments(module);
+            drawn.arguments = dice.input(module, id, request.seed, round).show_arguments(module);
             drawn
         };
         calls.take(MOST_DRAWN_CALLS).map(draw).collect()

@@ -176,6 +176,8 @@ impl<'a> Checker<'a> {
                     (Some(_), Some(width)) => {
                         error.with_help(format!("convert it: `… as {}`", width.name()))
                     }
+                    _ if *found == Type::Unit => error
+                        .with_help("a block's value is its last expression, with no `;` after it"),
                     _ => error,
                 })
             }

@@ -88,8 +88,11 @@ impl<'a> Checker<'a> {
             }
         };
         if !buffer.ty.as_buffer().is_some_and(|buffer| buffer.writable) {
-            return Err(Diagnostic::at(buffer.span, "this can only be read")
-                .with_help("what is written has a type such as `mut [u8; 32]`, or is `static`"));
+            let help = match buffer.form {
+                Form::Global(_) => "a global that changes is declared `static`".to_owned(),
+                _ => format!("give it the type `mut {}`", self.show(&buffer.ty)),
+            };
+            return Err(Diagnostic::at(buffer.span, "this can only be read").with_help(help));
         }
         let mut steps = Vec::new();
         let slots = [self.keep(buffer, &mut steps), self.keep(index, &mut steps)];

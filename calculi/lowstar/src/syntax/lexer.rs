@@ -13,6 +13,7 @@ pub(crate) const KEYWORDS: &[&str] = &[
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\r\n\f]+")]
 #[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
+#[logos(skip r"/\*([^*]|\*+[^*/])*\*+/")]
 pub(super) enum Class {
     #[regex("[A-Za-z_][A-Za-z0-9_]*")]
     Word,
@@ -42,6 +43,7 @@ pub(super) fn tokens(text: &str, file: FileId) -> Result<Vec<Token<'_>>, Diagnos
             let span = Span::new(file, bytes.start..bytes.start + first.len_utf8());
             return Err(match first {
                 '"' | 'h' => Diagnostic::at(span, "this string is not closed"),
+                '/' => Diagnostic::at(span, "this comment is not closed"),
                 _ => Diagnostic::at(span, format!("unexpected character {first:?}")),
             });
         };

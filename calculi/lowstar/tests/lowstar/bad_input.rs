@@ -76,8 +76,10 @@ fn types_and_functions_have_limits() {
 #[test]
 fn a_file_as_windows_saves_it_compiles_to_the_same_bytes() {
     let clean = example("chacha20");
-    let saved =
-        format!("\u{feff}// é\r\n{}", clean.trim_end().replace('\n', "\r\n").replace("    ", "\t"));
+    let saved = format!(
+        "\u{feff}// é\r\n/* a * b / c\r\n **/{}",
+        clean.trim_end().replace('\n', "\r\n").replace("    ", "\t")
+    );
     let [clean, saved] =
         [clean, saved].map(|text| accepted(&text).compile("wasm", &Request::default()).unwrap());
     assert_eq!(clean, saved);

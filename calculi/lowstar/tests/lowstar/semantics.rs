@@ -132,3 +132,10 @@ fn structs_are_laid_out_by_figure_7() {
         String::from_utf8(accepted(&text).compile("cflat", &Request::default()).unwrap()).unwrap();
     assert!(flat.contains("read4 ((ℓ0 + 24) + 20)"), "{flat}");
 }
+
+#[test]
+fn drawn_calls_include_a_large_index() {
+    let program = accepted("export fn get(b: [u32; 64], i: u32) -> u32 { b[i] }");
+    let calls = program.runs(&Request::default());
+    assert!(calls.iter().any(|call| everywhere(&program, call).verdict == Verdict::Fault));
+}
