@@ -107,6 +107,7 @@ fn passed(machine: &Machine, reduction: &Reduction) -> String {
         .take(SLOTS)
         .enumerate()
         .map(|(at, it)| show(it, Head::Slot(at)) + " :: ");
-    let parts = Register::ALL.into_iter().filter_map(register).chain(slots);
+    let parts =
+        Register::ALL.into_iter().filter_map(register).chain(["stack ".to_owned()]).chain(slots);
     parts.collect::<String>() + if memory.stack().len() > SLOTS { "…" } else { "*" }
 }

@@ -4,13 +4,15 @@ use zarf_explorer::{Cell, Figure, Record, Tone};
 
 use crate::small::{Focus, Machine, Memory, Reduction};
 use crate::syntax::{Brief, HeapValue, Mutability, Op, Operand, Register, Wrapper};
-use crate::types::Head;
+use crate::types::{Head, Ty};
 
 /// The most slots, tuples, fields and blocks that are shown.
 const SLOTS: usize = 12;
 const TUPLES: usize = 12;
 const FIELDS: usize = 8;
 const BLOCKS: usize = 8;
+/// The most characters of a word and of a type.
+const WORD_WIDTH: usize = 24;
 const TYPE_WIDTH: usize = 70;
 
 /// A word, without what it is instantiated with.
@@ -27,10 +29,12 @@ pub(super) fn is_marked(machine: &Machine, place: Head) -> bool {
     machine.marker.head() == place
 }
 
-fn type_cell(ty: &impl ToString) -> Cell {
-    let text = ty.to_string();
-    let ellipsis = if text.chars().count() > TYPE_WIDTH { "…" } else { "" };
-    Cell::new(format!("{text:.TYPE_WIDTH$}{ellipsis}"), Tone::Muted)
+fn cut(text: String, width: usize) -> String {
+    if text.chars().count() > width { format!("{text:.width$}…") } else { text }
+}
+
+fn type_cell(ty: &Ty) -> Cell {
+    Cell::new(cut(ty.to_string(), TYPE_WIDTH), Tone::Muted)
 }
 
 fn stack_from_top(memory: &Memory) -> impl Iterator<Item = (Head, String, &Operand)> {
@@ -57,15 +61,12 @@ pub(super) fn registers_and_stack(machine: &Machine, reduction: Option<&Reductio
         Some(op) => op.destination().map(Head::Register),
     };
     let row = |(place, name, held): (Head, String, &Operand)| {
-        let (name, tone) = match is_marked(machine, place) {
-            true => (format!("{name} ↩"), Tone::Notice),
-            false => (name, if written == Some(place) { Tone::Fresh } else { Tone::Plain }),
+        let (sign, tone) = match is_marked(machine, place) {
+            true => ("↩", Tone::Notice),
+            false => ("", if written == Some(place) { Tone::Fresh } else { Tone::Plain }),
         };
-        vec![
-            Cell::from(name),
-            Cell::new(word(held), tone),
-            type_cell(&machine.memory.type_of(held)),
-        ]
+        let content = Cell::new(format!("{name}: {sign}{}", cut(word(held), WORD_WIDTH)), tone);
+        vec![content, type_cell(&machine.memory.type_of(held))]
     };
     let hidden = machine.memory.stack().len().saturating_sub(SLOTS);
     let more = (hidden > 0)

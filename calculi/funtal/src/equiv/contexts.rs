@@ -33,16 +33,11 @@ impl Template {
 
     /// With these integers, and 0 for any that is missing.
     pub(crate) fn with(&self, numbers: &[i64]) -> String {
-        match self.fill(|hole| {
-            numbers.get(hole).map_or("0".to_owned(), |it| {
-                if *it < 0 { format!("({it})") } else { it.to_string() }
-            })
-        }) {
-            text if text.starts_with("(-") && text[1..text.len() - 1].parse::<i64>().is_ok() => {
-                text[1..text.len() - 1].to_owned()
-            }
-            text => text,
-        }
+        let is_one_hole = self.0.starts_with('#');
+        self.fill(|hole| match numbers.get(hole).copied().unwrap_or(0) {
+            number @ ..0 if !is_one_hole => format!("({number})"),
+            number => number.to_string(),
+        })
     }
 }
 
@@ -185,7 +180,8 @@ impl<'a> Writer<'a> {
     }
 
     fn call(&mut self, function: &str, ty: &Ty, arrow: Arrow) -> Option<String> {
-        let is_first = self.arguments.replace(self.arguments.clone().unwrap_or_default()).is_none();
+        let is_first = self.arguments.is_none();
+        self.arguments.get_or_insert_default();
         let arguments =
             arrow.parameters.iter().map(|ty| self.produce(ty)).collect::<Option<Vec<_>>>()?;
         let mut call = match arguments.is_empty() {

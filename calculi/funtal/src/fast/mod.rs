@@ -20,7 +20,7 @@ use self::code::{Kind, Place};
 use crate::ending::{Answer, Fault, Run, Stop};
 use crate::syntax::Arithmetic;
 
-const MOST_HEAP_WORDS: u32 = 1 << 25;
+const MOST_HEAP_WORDS: u32 = 1 << 24;
 const MOST_STACK_WORDS: usize = 1 << 24;
 const MOST_FRAMES: usize = 1 << 24;
 

@@ -11,7 +11,7 @@ use crate::syntax::{
     Boundary, Exit, Expr, Form, HeapValue, Import, Instruction, Mutability, Name, Op, Operand,
     Register, Rewrite, Sequence, sequence,
 };
-use crate::types::{Head, Ty};
+use crate::types::{Head, Sort, Ty};
 
 /// What kind of thing is changed.
 #[derive(Clone, Copy, PartialEq)]
@@ -115,7 +115,7 @@ impl Mutator<'_> {
             Head::Push if !goes_in => return parts.remove(1),
             Head::Ref if !goes_in => Head::Box,
             Head::Box if !goes_in => Head::Ref,
-            Head::Empty | Head::Free(_) if ty.sort() == crate::types::Sort::Stack => {
+            Head::Empty | Head::Free(_) if ty.sort() == Sort::Stack => {
                 return ty.under(&[Ty::int()]);
             }
             head => {

@@ -21,7 +21,7 @@ use crate::ending::{Answer, Fault, Run, Shape, Stop};
 use crate::syntax::{Expr, Form, Import, Instruction, Op, Rewrite, Sequence};
 use crate::types::{Head, Ty};
 
-const MOST_FRAMES: usize = 1 << 22;
+const MOST_FRAMES: usize = 1 << 21;
 
 named! {
     /// A reduction rule.

@@ -1,6 +1,6 @@
 //! Short campaigns. `docs/funtal.md` has the long one.
 
-use zarf_campaign::{Campaign, Programs, shrink};
+use zarf_campaign::{Campaign, Programs, shrink, test_once};
 use zarf_evidence::{Calculus, Request, Verdict};
 use zarf_funtal::{Generator, Program};
 
@@ -15,18 +15,35 @@ fn generated_programs_are_safe_and_use_every_rule() {
     }
 }
 
+/// For each planted fault, the first case of seed 0 that shows it, as `zarf fuzz --lang funtal --plant NAME` reports.
+/// They change with the generator, and stand in the manual too.
+const FIRST_FAILURES: [(&str, u64); 13] = [
+    ("import-keeps-registers", 1587),
+    ("if0-stacks", 203),
+    ("lam-stack", 30),
+    ("app-argument", 784),
+    ("pack-content", 181),
+    ("marker-kept", 8679),
+    ("st-ref", 2643),
+    ("st-type", 2508),
+    ("jump-stack", 324),
+    ("jump-registers", 3261),
+    ("call-stack", 455),
+    ("ret-stack", 733),
+    ("halt-result", 24),
+];
+
 #[test]
 fn each_planted_fault_lets_a_program_go_wrong() {
-    assert!(Program::PLANTS.len() >= 10);
-    for &(plant, _) in Program::PLANTS {
-        let (generator, campaign) = (Generator::new(Some(plant)), Campaign::new(0, 20_000));
-        let report = campaign.run(&generator, |_| {});
-        let failure = report.failure().unwrap_or_else(|| panic!("{plant} is not caught"));
-        assert!(["progress", "preservation"].contains(&&*failure.violation.property), "{plant}");
+    assert!(Program::PLANTS.iter().map(|it| it.0).eq(FIRST_FAILURES.map(|it| it.0)));
+    for (plant, index) in FIRST_FAILURES {
+        let generator = Generator::new(Some(plant));
+        let case = Campaign::new(0, index + 1).case(&generator, index).unwrap();
+        let violation = test_once(&generator, &case).expect_err(plant);
+        assert!(["progress", "preservation"].contains(&&*violation.property), "{plant}");
 
-        let (case, mut tries) = (campaign.case(&generator, failure.index).unwrap(), 0..200);
-        let (smaller, _) =
-            shrink(&generator, case, failure.violation.clone(), || tries.next().is_some());
+        let mut tries = 0..100;
+        let (smaller, _) = shrink(&generator, case, violation, || tries.next().is_some());
         let (program, mut request) = (parse(&generator.source(&smaller)), Request::default());
         assert_eq!(program.check(&request).verdict, Verdict::Rejected, "{plant}");
         request.plant = Some(plant.to_owned());
