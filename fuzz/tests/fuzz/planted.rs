@@ -4,7 +4,7 @@ use zarf_campaign::{Campaign, Candidates, Rng, Subject, Tally, Violation, shrink
 use zarf_checker::rules::premises::{self, *};
 use zarf_checker::stream;
 use zarf_evidence::{Premise, RuleSet, Sources};
-use zarf_fuzz::{Case, Fuzzer, Specimen};
+use zarf_fuzz::{Case, Fuzzer, Planted, Specimen, cases_to_find};
 use zarf_isa::{Inputs, flaws};
 
 /// Premises that take too many cases for a test, or whose loss does a strict run no harm.
@@ -114,5 +114,25 @@ fn binaries_shrink_too() {
         let Specimen::Image(image) = &case.specimen else { panic!("{cause} gives a program") };
         assert!(image.len() <= 48, "{cause}: {image:08x?}");
         assert_eq!(through_its_file(&case, &RuleSet::mended()).specimen, case.specimen);
+    }
+}
+
+#[test]
+fn no_fault_of_the_assembler_a_checker_or_the_strict_machine_survives() {
+    let parts = ["asm", "rules", "stream", "beu", "interpreter", "strict"];
+    let faults: Vec<_> = Planted::all().filter(|it| parts.contains(&it.names().0)).collect();
+    assert!(faults.len() >= 80);
+    for (fault, cases) in faults.iter().zip(cases_to_find(&faults, 0, 100_000)) {
+        assert!(cases.is_some(), "{fault} survives");
+    }
+}
+
+#[test]
+fn the_cases_to_find_a_fault_are_those_of_its_campaign() {
+    for name in ["asm:variable-order", "rules:rigid", "stream:header-arity", "beu:dropped-parts"] {
+        let fault: Planted = name.parse().unwrap();
+        let report = Campaign::new(2, 20_000).run(&Fuzzer::new().with_planted(Some(fault)), |_| {});
+        assert_eq!(cases_to_find(&[fault], 2, 20_000), [Some(report.cases())], "{fault}");
+        assert_eq!(cases_to_find(&[fault], 2, report.cases() - 1), [None], "{fault}");
     }
 }

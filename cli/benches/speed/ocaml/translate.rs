@@ -59,7 +59,7 @@ fn data_types(program: &Program) -> String {
     format!("type none = unit{}", declarations.collect::<String>())
 }
 
-/// For each function, whether a call is sure to use no port.
+/// For each function, whether a call is sure to use no port, and not to ask for a collection.
 fn pure_functions(program: &Program) -> Vec<bool> {
     let mut pure = vec![true; program.functions.len()];
     loop {
@@ -78,7 +78,9 @@ fn has_no_effect(binding: &Let, pure: &[bool]) -> bool {
     match binding.head {
         Head::Var(_) => binding.arguments.is_empty(),
         Head::Function(id) => pure[id.index()],
-        Head::Primitive(primitive) => !matches!(primitive, Primitive::Getint | Primitive::Putint),
+        Head::Primitive(primitive) => {
+            !matches!(primitive, Primitive::Getint | Primitive::Putint | Primitive::Gc)
+        }
         Head::Literal(_) | Head::Constructor(_) => true,
     }
 }
@@ -137,7 +139,7 @@ fn primitive(primitive: Primitive, arguments: &[String]) -> Expression {
         Primitive::Ge => compare(">="),
         Primitive::Ltu => Expression::Comparison(format!("({} < {})", low(a), low(b))),
         Primitive::Not => Expression::Value(format!("({a} lxor (-1))")),
-        Primitive::Gc => Expression::Value(a.clone()),
+        Primitive::Gc => Expression::Value(format!("(Gc.minor (); {a})")),
         Primitive::Getint => Expression::Value(format!("(getint {a})")),
         Primitive::Putint => Expression::Value(format!("(putint {a} {b})")),
     }

@@ -16,7 +16,9 @@ use zarf_isa::{Ports, Primitive};
 use super::code::{Branch, Code, Pc, Test};
 use super::datapath::Registers;
 use super::{MAX_OUTPUTS, Machine, State, Word};
-use route::{Arms, Cost, Fork, LITERALS, Op, Route, Slot, Sources, Sum, Target, WINDOW, Width};
+use route::{
+    Arms, Cost, Fork, LITERALS, NARROW, Op, Route, Slot, Sources, Sum, Target, WIDE, Width,
+};
 
 /// After fewer steps than this, it was not worth starting.
 const WORTHWHILE: u64 = 16;
@@ -29,7 +31,11 @@ impl Machine<'_> {
         let (route, mut detour) = (plan::route(&self.code), 1);
         while self.ending.is_none() {
             let before = self.steps;
-            self.express(&route);
+            if route.window == NARROW {
+                self.express::<NARROW>(&route)
+            } else {
+                self.express::<WIDE>(&route)
+            };
             let was_short = self.steps - before < WORTHWHILE;
             self.advance(detour, &mut |_, _| {});
             detour = if was_short { (2 * detour).min(LONGEST_DETOUR) } else { 1 };
@@ -38,7 +44,7 @@ impl Machine<'_> {
 
     // Not inlined, so that the loop inside has the processor's registers to itself.
     #[inline(never)]
-    fn express(&mut self, route: &Route) -> Option<()> {
+    fn express<const WINDOW: usize>(&mut self, route: &Route) -> Option<()> {
         let Registers { pc, bp } = self.registers;
         // Fuel is looked at only when it is charged, so there must be enough for the longest way between.
         let spare =
@@ -47,7 +53,7 @@ impl Machine<'_> {
         let stack = Cell::from_mut(&mut self.stack.words[..]).as_slice_of_cells();
         let (heap, free) = self.heap.granted();
         let uncharged = route.uncharged[pc.index()];
-        let mut express = Express {
+        let mut express = Express::<WINDOW> {
             ops: Some(&route.ops[..]).filter(|ops| !ops.is_empty())?,
             route,
             code: &self.code,
@@ -74,7 +80,7 @@ impl Machine<'_> {
 }
 
 /// Each method gives `None` to stop the loop: before it has changed anything that lasts, or else when it is complete.
-struct Express<'a, 'inputs> {
+struct Express<'a, 'inputs, const WINDOW: usize> {
     ops: &'a [Op],
     route: &'a Route,
     code: &'a Code,
@@ -95,13 +101,13 @@ struct Express<'a, 'inputs> {
 /// The places of the most words that are copied at once.
 type Places = [Cell<Word>; 16];
 
-impl<'a> Express<'a, '_> {
+impl<'a, const WINDOW: usize> Express<'a, '_, WINDOW> {
     #[inline(always)]
     fn execute(&mut self, op: &Op) -> Option<()> {
         match *op {
             Op::Detour => None,
             Op::Copies { top, count, ref sources } => {
-                self.copy(sources, places(self.window, top.into())?);
+                self.copy(sources, places(self.window, Self::at(top))?);
                 self.pc = Pc(self.pc.0 + u32::from(count));
                 self.go_on_with_case()
             }
@@ -191,9 +197,15 @@ impl<'a> Express<'a, '_> {
         }
     }
 
+    /// The position of a slot in the window. The mask spares a test of bounds.
+    #[inline(always)]
+    fn at(slot: Slot) -> usize {
+        usize::from(slot) & (WINDOW - 17)
+    }
+
     #[inline(always)]
     fn slot(&self, slot: Slot) -> Word {
-        self.window[usize::from(slot)].get()
+        self.window[Self::at(slot)].get()
     }
 
     #[inline(always)]
@@ -205,14 +217,14 @@ impl<'a> Express<'a, '_> {
 
     #[inline(always)]
     fn bind(&mut self, top: Slot, value: Word) -> Option<()> {
-        self.window[usize::from(top)].set(value);
+        self.window[Self::at(top)].set(value);
         self.pc = self.pc.next();
         Some(())
     }
 
     #[inline(always)]
     fn operands(&self, sum: &Sum) -> (Word, Word) {
-        self.window[usize::from(LITERALS[0])].set(Word::int(sum.literal));
+        self.window[Self::at(LITERALS[0])].set(Word::int(sum.literal));
         (self.slot(sum.left), self.slot(sum.right))
     }
 
@@ -265,7 +277,7 @@ impl<'a> Express<'a, '_> {
     fn take(&mut self, top: Slot, value: Word, fields: u8, body: Pc) -> Option<()> {
         if fields > 0 {
             let from = places(self.heap, value.bits() + 1)?;
-            copy_at_least(fields, places(self.window, top.into())?, from);
+            copy_at_least(fields, places(self.window, Self::at(top))?, from);
         }
         self.pc = body;
         Some(())
@@ -294,7 +306,7 @@ impl<'a> Express<'a, '_> {
     #[inline(always)]
     fn copy(&self, sources: &Sources, to: &Places) {
         let set_literal =
-            |at: usize| self.window[usize::from(LITERALS[at])].set(Word::int(sources.literals[at]));
+            |at: usize| self.window[Self::at(LITERALS[at])].set(Word::int(sources.literals[at]));
         set_literal(0);
         if sources.width == Width::Two {
             self.copy_first::<2>(sources, to);

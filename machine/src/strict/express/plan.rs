@@ -3,20 +3,26 @@
 use zarf_isa::Primitive;
 use zarf_isa::word::FIRST_ID;
 
-use super::route::{Arm, Arms, Cost, Fork, LITERALS, Op, Route, Slot, Sources, Sum, Target, Width};
+use super::route::{
+    Arm, Arms, Cost, Fork, LITERALS, NARROW, Op, Route, Slot, Sources, Sum, Target, WIDE, Width,
+};
 use crate::strict::code::{
     self, Branch, Code, Definition, Function, Kind, List, Operand, Pc, Test,
 };
 use crate::strict::{Plant, State, Word};
 
-/// No slot in use is above this, so that those of the literals are stale, and no staged argument reaches them.
-const HIGHEST: u32 = 224;
+/// So many words at the end of a window are never in use, so that no staged argument reaches the literals.
+const MARGIN: usize = 48;
 
 pub(super) fn route(code: &Code) -> Route {
     let count = code.instructions.len();
-    let target = |id| code.callee(id).and_then(target).unwrap_or((0, Target::Other));
+    let is_narrow = code.instructions.iter().all(|it| Window(NARROW).slot(it.top).is_some());
+    let window = Window(if is_narrow { NARROW } else { WIDE });
+    let target =
+        |id| code.callee(id).and_then(|it| window.target(it)).unwrap_or((0, Target::Other));
     let targets = (0..FIRST_ID + code.definitions.len() as u32).map(target).collect();
     let mut route = Route {
+        window: window.0,
         ops: Vec::with_capacity(count),
         uncharged: vec![Cost::default(); count],
         longest: 0,
@@ -24,7 +30,7 @@ pub(super) fn route(code: &Code) -> Route {
     };
     for pc in (0..count as u32).map(Pc) {
         let before = route.uncharged[pc.index()];
-        let op = Planner { code, uncharged: &mut route.uncharged, pc }.op();
+        let op = Planner { code, window, uncharged: &mut route.uncharged, pc }.op();
         route.ops.push(op.unwrap_or(Op::Detour));
         route.longest = route.longest.max(u64::from(before.steps) + 2);
     }
@@ -32,23 +38,29 @@ pub(super) fn route(code: &Code) -> Route {
     route
 }
 
-fn target(callee: Definition) -> Option<(u8, Target)> {
-    let target = match callee.kind {
-        Kind::Function(function) => Target::Function(entry(function)?),
-        Kind::Primitive(Primitive::Getint | Primitive::Putint | Primitive::Gc)
-        | Kind::Constructor => return None,
-        Kind::Primitive(primitive) => Target::Arithmetic(primitive),
-    };
-    (callee.arity <= 16).then_some((callee.arity as u8, target))
-}
+/// A window, by its words.
+#[derive(Clone, Copy)]
+struct Window(usize);
 
-/// Where a function starts, if its record fits the window.
-fn entry(function: Function) -> Option<Pc> {
-    (function.frame < HIGHEST).then_some(function.entry)
-}
+impl Window {
+    fn slot(self, slot: u32) -> Option<Slot> {
+        ((slot as usize) < self.0 - MARGIN).then(|| slot as Slot + 1)
+    }
 
-fn slot(slot: u32) -> Option<Slot> {
-    (slot < HIGHEST).then(|| slot as Slot + 1)
+    /// Where a function starts, if its record fits.
+    fn entry(self, function: Function) -> Option<Pc> {
+        self.slot(function.frame).map(|_| function.entry)
+    }
+
+    fn target(self, callee: Definition) -> Option<(u8, Target)> {
+        let target = match callee.kind {
+            Kind::Function(function) => Target::Function(self.entry(function)?),
+            Kind::Primitive(Primitive::Getint | Primitive::Putint | Primitive::Gc)
+            | Kind::Constructor => return None,
+            Kind::Primitive(primitive) => Target::Arithmetic(primitive),
+        };
+        (callee.arity <= 16).then_some((callee.arity as u8, target))
+    }
 }
 
 /// A cost and one more step: the fetch of an instruction and its operands, and these states.
@@ -62,6 +74,7 @@ fn after(cost: Cost, operands: usize, states: &[(State, usize)]) -> Option<Cost>
 /// Plans one instruction. It gives `None` for one that is left to the datapath.
 struct Planner<'a> {
     code: &'a Code,
+    window: Window,
     uncharged: &'a mut [Cost],
     pc: Pc,
 }
@@ -81,7 +94,7 @@ impl Planner<'_> {
                 Some(Op::Call {
                     top,
                     cost,
-                    entry: entry(function)?,
+                    entry: self.window.entry(function)?,
                     sources: self.listed(arguments)?,
                 })
             }
@@ -91,13 +104,13 @@ impl Planner<'_> {
                     self.cost(count, &[(State::TailCall, 1), (State::MoveArgument, count)])?;
                 Some(Op::TailCall {
                     cost,
-                    entry: entry(function)?,
+                    entry: self.window.entry(function)?,
                     sources: self.listed(arguments)?,
                 })
             }
             Long::Apply { tail, closure, arguments } => {
                 let cost = self.cost(arguments.count as usize + 1, &[(State::OpenClosure, 1)])?;
-                let (closure, sources) = (slot(closure)?, self.listed(arguments)?);
+                let (closure, sources) = (self.window.slot(closure)?, self.listed(arguments)?);
                 Some(Op::Apply { top, closure, count: arguments.count as u8, tail, cost, sources })
             }
             Long::Construct { id, arguments } => self.make(State::MakeData, id, arguments),
@@ -112,11 +125,11 @@ impl Planner<'_> {
             },
             Long::If { first, scrutinee, literal, otherwise } => {
                 self.branches(first)?;
-                Some(Op::If(slot(scrutinee)?, Fork { literal, otherwise }))
+                Some(Op::If(self.window.slot(scrutinee)?, Fork { literal, otherwise }))
             }
             Long::Case { first, scrutinee: Operand::Slot(scrutinee) }
             | Long::Switch { first, scrutinee, span: ..=16, .. } => {
-                self.case(first, slot(scrutinee)?)
+                self.case(first, self.window.slot(scrutinee)?)
             }
             _ => {
                 let (primitive, operands) = op.arithmetic()?;
@@ -126,7 +139,7 @@ impl Planner<'_> {
     }
 
     fn top(&self) -> Option<Slot> {
-        slot(self.code.instructions[self.pc.index()].top)
+        self.window.slot(self.code.instructions[self.pc.index()].top)
     }
 
     /// The next instruction, which is in the same block if this is a `let`.
@@ -155,7 +168,7 @@ impl Planner<'_> {
         let (mut slots, mut literals, mut used) = ([LITERALS[0]; 16], [0; 3], 0);
         for (position, &operand) in operands.iter().enumerate() {
             *slots.get_mut(position)? = match operand {
-                Operand::Slot(from) => slot(from)?,
+                Operand::Slot(from) => self.window.slot(from)?,
                 Operand::Literal(value) => {
                     let at = literals[..used].iter().position(|&it| it == value).unwrap_or(used);
                     *literals.get_mut(at)? = value;
@@ -200,7 +213,8 @@ impl Planner<'_> {
     /// The cost of the way past the next instruction, if that returns what this one binds.
     fn returned(&self, bound: Cost) -> Option<Cost> {
         let code::Op::Result(Operand::Slot(returned)) = self.next()? else { return None };
-        (slot(returned) == self.top()).then(|| after(bound, 1, &[(State::Return, 1)]))?
+        (self.window.slot(returned) == self.top())
+            .then(|| after(bound, 1, &[(State::Return, 1)]))?
     }
 
     fn make(&mut self, state: State, id: u32, arguments: List) -> Option<Op> {
@@ -252,7 +266,12 @@ impl Planner<'_> {
     /// The next instruction, if it is a fork on this slot.
     fn fork_on(&mut self, top: Slot) -> Option<Fork> {
         matches!(self.next()?, code::Op::If { .. }).then_some(())?;
-        let mut next = Planner { code: self.code, uncharged: self.uncharged, pc: self.pc.next() };
+        let mut next = Planner {
+            code: self.code,
+            window: self.window,
+            uncharged: self.uncharged,
+            pc: self.pc.next(),
+        };
         match next.op()? {
             Op::If(scrutinee, fork) if scrutinee == top => Some(fork),
             _ => None,
@@ -312,7 +331,7 @@ impl Planner<'_> {
     /// The op for a first branch that only returns a field, which needs no other field.
     fn selector(&self, scrutinee: Slot, arm: Arm) -> Option<Op> {
         let code::Op::Result(Operand::Slot(returned)) = self.next()? else { return None };
-        let field = slot(returned)?.checked_sub(self.top()?)?;
+        let field = self.window.slot(returned)?.checked_sub(self.top()?)? as u8;
         let cost = after(self.uncharged[arm.body.index()], 1, &[(State::Return, 1)])?;
         Some(Op::Select { scrutinee, field, cost, id: arm.id })
     }

@@ -6,14 +6,17 @@ use crate::strict::Word;
 use crate::strict::code::Pc;
 
 /// A place in the window. The link is at 0, so this is one more than the datapath's slot.
-pub(super) type Slot = u8;
+pub(super) type Slot = u16;
 
-/// The words of the window: any [`Slot`], and room for what is copied from there on.
-pub(super) const WINDOW: usize = 256 + 16;
-/// An instruction first writes its literals to these stale slots, and then reads all its operands alike.
-pub(super) const LITERALS: [Slot; 3] = [255, 254, 253];
+/// The words of a window: a power of two of slots, and 16 for what is copied from the last one on.
+/// The wide one is for a program with a long function. It takes more of the host's memory, and time to clear.
+pub(super) const NARROW: usize = (1 << 8) + 16;
+pub(super) const WIDE: usize = (1 << 14) + 16;
+/// An instruction first writes its literals to the last slots, which are stale, and then reads all its operands alike.
+pub(super) const LITERALS: [Slot; 3] = [Slot::MAX, Slot::MAX - 1, Slot::MAX - 2];
 
 pub(super) struct Route {
+    pub(super) window: usize,
     /// Padded to a power of two.
     pub(super) ops: Vec<Op>,
     /// For each instruction, the cost of the way to it from the last one that charges.
