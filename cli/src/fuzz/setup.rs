@@ -33,6 +33,17 @@ impl Arguments {
 
     pub(super) fn fuzzer(&self, rules: RuleSet) -> Result<Fuzzer, Report> {
         let planted = self.plant.as_deref().map(str::parse::<Planted>).transpose()?;
+        let needed = match planted {
+            Some(Planted::Beu(_)) => Scope::Beu,
+            Some(Planted::Lazy(_) | Planted::Bound(_)) => Scope::All,
+            _ => Scope::Software,
+        };
+        if self.scope < needed {
+            let scope = self.scope;
+            return Err(Report::error(format!(
+                "--scope {scope} leaves out the part that has this fault"
+            )));
+        }
         Ok(Fuzzer::new().with_rules(rules).with_scope(self.scope).with_planted(planted))
     }
 

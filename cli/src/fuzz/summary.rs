@@ -28,7 +28,8 @@ pub(super) fn report(found: &Found, elapsed: Option<Duration>, is_mended: bool) 
         return report;
     }
     let is_tested = |set: &&Coverage| match set.name() {
-        "beu_states" => found.pairs().contains_key("beu_transitions"),
+        // A narrower scope leaves these out.
+        "beu_states" | "lazy_rules" | "lazy_states" => set.members().any(|(_, hits)| hits > 0),
         name => is_mended || name.ends_with("rules"),
     };
     let coverage = found.coverage().iter().filter(is_tested).map(coverage_row);

@@ -110,6 +110,7 @@ fn a_planted_fault_is_found_and_replays_only_with_it() {
         "--plant beu:long-body --without occurs",
         "--plant beu:long-body --save s.json",
         "--scope beu --lang arith",
+        "--scope software --plant beu:long-body",
     ] {
         assert_eq!(folder.verdict(&format!("fuzz {flags}")), "error", "{flags}");
     }

@@ -255,9 +255,9 @@ impl Trial<'_> {
         // A run that is observed stays on the datapath, and any other takes the express loop where it can.
         let mut run = |options| {
             let mut observer = self.gauges.machine_states.observer(self.tally);
-            let observed = strict::Machine::new(binary, inputs, options)
-                .finish_observed(|state, _| observer(state));
-            engines::same_cost(&observed, &strict::run(binary, inputs, options)).map(|()| observed)
+            let machine = strict::Machine::new(binary, inputs, options);
+            let observed = machine.clone().finish_observed(|state, _| observer(state));
+            engines::same_cost(&observed, &machine.finish()).map(|()| observed)
         };
         // The express loop leaves the last 16 words of a heap to the datapath.
         let heap = SMALL_HEAP << (binary.image().len() % 3);
