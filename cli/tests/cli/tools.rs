@@ -62,14 +62,17 @@ fun f (port : Int) : Int =
       result (add y -1)
     -- last
   }
-fun main : Int = result (f 1)
+fun main : Int =
+  case A of { else =>
+  let x = f 1 in
+  result x }
 ";
 
 #[test]
 fn fmt_changes_only_white_space_and_then_nothing() {
     let untidy = "\n\n-- heading  \n\n\n\nuse list port in 0 trusted data T a=A\n|B( List a ) -- é\n\n\
         fun f(port:Int):Int=case(add port 1)of{0=>result 1   -- aligned\n-- own line\n\
-        \telse=>let y=add port\n2 in result(add y -1)\n-- last\n}fun main:Int=result(f 1)";
+        \telse=>let y=add port\n2 in result(add y -1)\n-- last\n}fun main:Int=case A of{else=>let x=f 1 in result x}";
     let folder = Folder::with("a.zarf", untidy);
     assert_eq!(folder.text("fmt --print a.zarf"), TIDY);
     assert_eq!(folder.verdict("fmt --check a.zarf"), "failed");

@@ -1,7 +1,10 @@
 //! Laying out source text. Only white space changes.
 //!
 //! Each declaration, `let`, `case`, branch and closing brace starts a line. Other line breaks, single blank lines
-//! and the gaps before comments stay as the author had them.
+//! and the gaps before comments stay as the author had them. A `case` whose only branch stands on the line of its
+//! brace just takes a record apart: it stays so, and what follows is not indented.
+
+use std::ops::Range;
 
 use logos::Logos;
 use zarf_evidence::{Diagnostic, Sources};
@@ -36,7 +39,8 @@ pub fn format(
     let tokens = Token::lexer(&text).spanned();
     let tokens: Vec<_> =
         tokens.map(|(token, bytes)| (token.unwrap_or(Token::Unknown), bytes)).collect();
-    let (mut layout, mut page, mut end) = (Layout::default(), Page::default(), 0);
+    let mut layout = Layout { flat: flat_cases(&tokens, &text), ..Layout::default() };
+    let (mut page, mut end) = (Page::default(), 0);
     for (position, (token, bytes)) in tokens.iter().enumerate() {
         let has_port = tokens.get(position + 2).is_some_and(|it| it.0 == Token::Number);
         let place = layout.place(*token, has_port && text[bytes.clone()] == *"port");
@@ -47,6 +51,27 @@ pub fn format(
     page.write(text[end..].trim_end(), last, "");
     let has_crlf = original.find('\n').is_some_and(|at| original[..at].ends_with('\r'));
     Ok(mark.to_owned() + &if has_crlf { page.0.replace('\n', "\r\n") } else { page.0 })
+}
+
+/// Whether each `case` has one branch, on the line of its brace. The last comes first.
+fn flat_cases(tokens: &[(Token, Range<usize>)], text: &str) -> Vec<bool> {
+    let (mut flat, mut open) = (Vec::new(), Vec::new());
+    for pair in tokens.windows(2) {
+        match (pair[0].0, open.last_mut()) {
+            (Token::OpenBrace, _) => {
+                open.push((flat.len(), 0));
+                flat.push(!text[pair[0].1.end..pair[1].1.start].contains('\n'));
+            }
+            (Token::Then, Some((case, branches))) => {
+                *branches += 1;
+                flat[*case] &= *branches == 1;
+            }
+            (Token::CloseBrace, _) => drop(open.pop()),
+            _ => {}
+        }
+    }
+    flat.reverse();
+    flat
 }
 
 /// What stands before a token, unless the author broke the line there.
@@ -84,9 +109,12 @@ enum Within {
 struct Layout {
     within: Within,
     last: Option<Token>,
-    /// The indentation of the expression at hand, and of each `case` around it.
+    /// Of the expression at hand.
     indent: usize,
-    cases: Vec<usize>,
+    /// The indentation of each `case` around it, and whether that is flat.
+    cases: Vec<(usize, bool)>,
+    /// Whether each `case` to come is flat, the next one last.
+    flat: Vec<bool>,
     parentheses: usize,
 }
 
@@ -94,7 +122,7 @@ impl Layout {
     /// `is_port` says that the token starts what looks like a `port` line.
     fn place(&mut self, token: Token, is_port: bool) -> Place {
         let last = self.last.replace(token);
-        let case = self.cases.last().copied().unwrap_or(0);
+        let (case, is_flat) = self.cases.last().copied().unwrap_or_default();
         let is_tight = token == Token::Close || last == Some(Token::Open);
         let joined = if is_tight { Before::Nothing } else { Before::Space };
         let (before, indent) = match (token, self.within) {
@@ -102,19 +130,21 @@ impl Layout {
             (_, Within::Declaration) if is_port => (Before::Break, 0),
             (Token::Equals | Token::Bar, Within::Declaration) => (joined, 2),
             (_, Within::Declaration | Within::Signature) => (joined, 4),
+            (Token::CloseBrace, _) | (_, Within::Branches) if is_flat => (joined, case),
             (Token::CloseBrace, _) => (Before::Break, case),
             (_, Within::Branches) => (Before::Break, case + 2),
             (Token::Let | Token::Case, _) => (Before::Break, self.indent),
             (Token::Result, _) if last == Some(Token::In) => (Before::Break, self.indent),
             (Token::Result | Token::In | Token::OpenBrace, _) => (joined, self.indent),
+            (Token::Close, _) => (joined, self.indent + 2 * (self.parentheses - 1)),
             _ => (joined, self.indent + 2 * self.parentheses.max(1)),
         };
-        self.pass(token, case);
+        self.pass(token, if is_flat { case } else { case + 4 });
         let comment_indent = if token == Token::CloseBrace { indent + 2 } else { indent };
         Place { before, indent, comment_indent }
     }
 
-    fn pass(&mut self, token: Token, case: usize) {
+    fn pass(&mut self, token: Token, branch_indent: usize) {
         self.parentheses += usize::from(token == Token::Open);
         self.parentheses -= usize::from(token == Token::Close);
         match (token, self.within) {
@@ -124,14 +154,16 @@ impl Layout {
             }
             (Token::Result, _) => self.within = Within::Result,
             (Token::OpenBrace, _) => {
-                self.cases.push(self.indent);
+                self.cases.push((self.indent, self.flat.pop().unwrap_or(false)));
                 self.within = Within::Branches;
             }
             (Token::CloseBrace, _) => {
                 self.cases.pop();
                 self.end_expression();
             }
-            (_, Within::Branches) => (self.within, self.indent) = (Within::Expression, case + 4),
+            (_, Within::Branches) => {
+                (self.within, self.indent) = (Within::Expression, branch_indent)
+            }
             (_, Within::Result) if self.parentheses == 0 => self.end_expression(),
             _ => {}
         }
