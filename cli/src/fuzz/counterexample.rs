@@ -43,7 +43,9 @@ impl Search<'_> {
             let mut attempts = 0..SHRINK_ATTEMPTS;
             let go_on = || attempts.next().is_some() && !self.cancel.is_cancelled();
             let (case, found) = shrink(&self.fuzzer, case, violation, go_on);
-            explorer.found(|| Finding::fuzz(&case, self.flags.spell()));
+            if self.arguments.plant.is_none() {
+                explorer.found(|| Finding::fuzz(&case, self.flags.spell()));
+            }
             (report, violation) = (show(report, &case.specimen), found);
             if let Specimen::Program(program) = &case.specimen {
                 (instructions, source) = (Some(program.instructions()), Some(program.to_string()));

@@ -246,7 +246,9 @@ fn replay(arguments: &Arguments, path: &Path, rules: RuleSet, console: &mut Cons
     }
     let case = Case::new(specimen, inputs, arguments.lazy);
     console.explorer.reads(&arguments.replay)?;
-    console.explorer.found(|| Finding::fuzz(&case, arguments.rules.spell()));
+    if arguments.plant.is_none() {
+        console.explorer.found(|| Finding::fuzz(&case, arguments.rules.spell()));
+    }
     let fuzzer = arguments.fuzzer(rules)?.with_only(case);
     let found = Campaign::new(0, 1).run(&fuzzer, |_| {});
     let (verdict, detail) = match found.failure() {
