@@ -19,6 +19,8 @@ use crate::types::Head;
 
 /// How many calls `diff` and `verify` make of a program that is a function.
 const CALLS: u64 = 8;
+/// A curried function is given no more arguments once it has so many.
+const MOST_ARGUMENTS: usize = 32;
 /// How long `verify` types the states of its runs, unless it is told otherwise.
 const SAFETY_TIME: Duration = Duration::from_secs(30);
 
@@ -83,6 +85,7 @@ impl Program {
         let mut ty = typing(&self.expr, request).ok().map(|typing| typing.ty);
         let mut writer = Writer::new(Some(&mut rng), 2);
         while let Some(arrow) = ty.as_ref().and_then(|ty| ty.as_arrow())
+            && arguments.len() < MOST_ARGUMENTS
             && arrow.takes.is_empty()
             && !arrow.parameters.is_empty()
             && let Some(more) =

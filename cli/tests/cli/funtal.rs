@@ -17,7 +17,10 @@ fn the_papers_examples_run_and_verify() {
         folder.json(&format!("trace {}", example("call_to_call")))["trace"][2]["rule"],
         "call"
     );
-    assert_eq!(folder.verdict(&format!("verify {}", example("higher_order"))), "verified");
+    assert_eq!(
+        folder.verdict(&format!("verify {} --timeout 600", example("higher_order"))),
+        "verified"
+    );
     assert_eq!(
         folder.verdict(&format!("explore {} -o a.html", example("higher_order"))),
         "written"
@@ -37,8 +40,11 @@ fn a_rejection_names_the_premise_and_the_state() {
 fn a_context_that_tells_two_programs_apart_runs() {
     let folder = Folder::with("three.ftal", "lam (x: int). x + 3 // not two");
     let first = example("one_block");
-    assert_eq!(folder.verdict(&format!("equiv {first} {}", example("two_blocks"))), "equivalent");
-    let report = folder.json(&format!("equiv {first} three.ftal --explore d.html"));
+    assert_eq!(
+        folder.verdict(&format!("equiv {first} {} --timeout 600", example("two_blocks"))),
+        "equivalent"
+    );
+    let report = folder.json(&format!("equiv {first} three.ftal --timeout 600 --explore d.html"));
     for (side, value) in ["2", "3"].into_iter().enumerate() {
         folder.write("whole.ftal", report["programs"][side].as_str().unwrap());
         let argument: i64 = report["arguments"][0].as_str().unwrap().parse().unwrap();

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::cycles::cyclic_tuple;
 use super::premises::*;
 use super::{Checked, Checker, fails, unbound};
 use crate::deep;
@@ -33,15 +34,17 @@ impl Checker<'_> {
             Operand::Address(address, _) => self.addresses.get(*address).cloned(),
             _ => None,
         });
-        let (mark, endless) = (self.labels.mark(), endless_tuple(heap));
-        for (position, (Binding { label, span, .. }, ty)) in heap.iter().zip(types).enumerate() {
+        if self.cycle.is_none() {
+            self.cycle = cyclic_tuple(heap).map(|at| (heap[at].clone(), entry.clone()));
+        }
+        let mark = self.labels.mark();
+        for (Binding { label, span, .. }, ty) in heap.iter().zip(types) {
             let is_new = !self.labels.binds_since(mark, *label);
             let distinct =
                 self.require(HEAP_DISTINCT, is_new, || format!("`{label}` is defined twice"));
-            let finite =
-                self.require(HEAP_FINITE, ty.is_some() && endless != Some(position), || {
-                    format!("the tuple `{label}` contains itself without end")
-                });
+            let finite = self.require(HEAP_FINITE, ty.is_some(), || {
+                format!("the tuple `{label}` contains itself with no `fold` or `pack` between")
+            });
             distinct.and(finite).map_err(|rejection| rejection.at(*span, || entry.clone()))?;
             self.labels.bind(*label, ty.unwrap_or_else(Ty::unit));
         }
@@ -164,13 +167,13 @@ impl Checker<'_> {
 }
 
 #[derive(Clone)]
-enum Visit<T> {
+pub(super) enum Visit<T> {
     New,
     Open,
     Done(T),
 }
 
-fn positions(heap: &[Binding]) -> FxHashMap<Name, usize> {
+pub(super) fn positions(heap: &[Binding]) -> FxHashMap<Name, usize> {
     heap.iter().enumerate().map(|(position, binding)| (binding.label, position)).collect()
 }
 
@@ -212,34 +215,4 @@ pub(crate) fn tuple_types(
     let mut search =
         Search { heap, positions: positions(heap), visits: vec![Visit::New; heap.len()], outer };
     (0..heap.len()).map(|position| visit(&mut search, position)).collect()
-}
-
-/// A `box` tuple that reaches a cycle of `box` and `fold` alone. Its translation into F would never end.
-fn endless_tuple(heap: &[Binding]) -> Option<usize> {
-    fn is_endless(
-        heap: &[Binding],
-        at: usize,
-        positions: &FxHashMap<Name, usize>,
-        visits: &mut [Visit<()>],
-    ) -> bool {
-        let (HeapValue::Tuple(Mutability::Box, fields), Visit::New) =
-            (&heap[at].value, &visits[at])
-        else {
-            return matches!(visits[at], Visit::Open);
-        };
-        visits[at] = Visit::Open;
-        let found = fields.iter().any(|mut field| {
-            while let Operand::Wrapped(wrapped) = field
-                && let Wrapper::Fold(_) = wrapped.wrapper
-            {
-                field = &wrapped.inner;
-            }
-            let next = if let Operand::Label(label) = field { positions.get(label) } else { None };
-            next.is_some_and(|&next| deep(|| is_endless(heap, next, positions, visits)))
-        });
-        visits[at] = Visit::Done(());
-        found
-    }
-    let (positions, mut visits) = (positions(heap), vec![Visit::New; heap.len()]);
-    (0..heap.len()).find(|&position| is_endless(heap, position, &positions, &mut visits))
 }

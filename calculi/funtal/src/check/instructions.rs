@@ -1,5 +1,6 @@
 //! The rules for instructions that do not jump. Each changes the state only once its premises hold.
 
+use rustc_hash::FxHashSet;
 use zarf_evidence::Premise;
 
 use super::premises::*;
@@ -184,7 +185,12 @@ impl Checker<'_> {
         })?;
         // The tail's name ends here, so a slot that mentions it must now mention what it stood for.
         let unhidden = [(import.tail, import.hidden.clone())];
-        let left: Vec<Ty> = left.iter().map(|slot| slot.substitute(&unhidden)).collect();
+        // A slot from before cannot, and written out as a tree its type may be huge.
+        let older: FxHashSet<&Ty> = exposed.iter().filter(|slot| slot.has_names()).collect();
+        let unhide = |slot: &Ty| {
+            if older.contains(slot) { slot.clone() } else { slot.substitute(&unhidden) }
+        };
+        let left: Vec<Ty> = left.iter().map(unhide).collect();
         self.imported(import, &left, state.marker.shifted(exposed.len(), 0), state);
         Ok(if state.marker.head() == Head::End { Rule::ImportEnd } else { Rule::ImportSlot })
     }

@@ -1,6 +1,7 @@
 //! The typing rules (Figures 2 and 7), for programs as written and for the terms of a run.
 
 mod components;
+mod cycles;
 mod expressions;
 mod instructions;
 mod jumps;
@@ -10,7 +11,7 @@ pub(crate) use components::tuple_types;
 pub(crate) use premises::{PLANTS, PREMISES, Rule};
 use zarf_evidence::{Diagnostic, Named, Outcome, Premise, Span, Verdict, nearest};
 
-use crate::syntax::{Expr, Name, Scope};
+use crate::syntax::{Binding, Expr, Name, Scope};
 use crate::types::{Head, State, Ty, show_registers};
 
 /// The most slots that `salloc` may make visible at once.
@@ -48,6 +49,8 @@ pub(crate) struct Checker<'a> {
     labels: Scope<Ty>,
     /// Ψ, of the heap of a run.
     pub(crate) addresses: Vec<Ty>,
+    /// The first cyclic `box` tuple, and what held at the start of its component.
+    cycle: Option<(Binding, State)>,
     /// A bit for each [`Rule`] that was used.
     pub(crate) used: u64,
 }
@@ -59,7 +62,9 @@ impl<'a> Checker<'a> {
 
     /// Types a closed program, which starts on the empty stack.
     pub(crate) fn program(&mut self, program: &Expr) -> Checked<Typing> {
-        self.expr(program, &Ty::leaf(Head::Empty))
+        let typing = self.expr(program, &Ty::leaf(Head::Empty))?;
+        self.cycle.take().map_or(Ok(()), |cycle| cycles::stay_in_t(program, cycle))?;
+        Ok(typing)
     }
 
     fn apply(&mut self, rule: Rule) {

@@ -81,7 +81,7 @@ premises! {
     UNFOLD = "unfold" / "unfold-mu": "what is unfolded has a `mu` type",
     PROJECT = "pi" / "pi-field": "the operand is a tuple that has the field",
     HEAP_DISTINCT = "heap" / "heap-distinct": "no label is defined twice",
-    HEAP_FINITE = "heap" / "heap-finite": "a tuple reaches itself only under a `fold` or `pack`, and not through `box` and `fold` alone",
+    HEAP_FINITE = "heap" / "heap-finite": "a tuple reaches itself only under a `fold` or `pack`, and no boundary's type could take a cycle of them into F",
     MARKER_KNOWN = "code" / "marker-known": "the return marker is a register, a slot or `end`",
     MARKER_CODE = "code" / "marker-code": "the marker's register or visible slot holds fully instantiated code that expects one register",
     LABEL = "word-label" / "label-bound": "the label is defined",

@@ -168,6 +168,8 @@ impl<'a> Writer<'a> {
             Head::Mu => {
                 this.deeper(|this| this.observe(&format!("(unfold {value})"), &ty.body_with(ty)))
             }
+            // A call that ends in neither program would hide all else.
+            _ if this.depth > 1 && this.chance(8) => None,
             _ => {
                 let arrow = ty.as_arrow()?;
                 let mut calls = vec![this.call(value, ty, arrow)];

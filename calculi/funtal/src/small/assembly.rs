@@ -104,7 +104,7 @@ impl Machine {
                 _ => return Err(Fault::NotFolded.into()),
             },
             Op::Protect(prefix, name) => {
-                rest = rest.with(*name, memory.stack_type_below(prefix.len())?);
+                rest = rest.with(*name, memory.stack_type_below(prefix.len()));
                 Rule::Protect
             }
             Op::Import(import) => {

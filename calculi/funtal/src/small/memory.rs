@@ -134,8 +134,9 @@ impl Memory {
         self.type_of_lowest(self.stack.len())
     }
 
-    pub(super) fn stack_type_below(&mut self, slots: usize) -> Result<Ty, Fault> {
-        Ok(self.type_of_lowest(self.below(slots)?))
+    /// Naming a tail has no effect on a run, so it is no fault if an unchecked program has too few slots.
+    pub(super) fn stack_type_below(&mut self, slots: usize) -> Ty {
+        self.type_of_lowest(self.stack.len().saturating_sub(slots))
     }
 
     fn type_of_lowest(&mut self, words: usize) -> Ty {

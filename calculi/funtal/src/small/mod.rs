@@ -283,7 +283,7 @@ impl Machine {
         if lambda.has_prefixes {
             substitution
                 .types
-                .push((lambda.tail, self.memory.stack_type_below(lambda.takes.len())?));
+                .push((lambda.tail, self.memory.stack_type_below(lambda.takes.len())));
         }
         Ok(substitution.expr(&function.parts[0]))
     }

@@ -95,6 +95,11 @@ fn types_that_double_are_compared_and_printed_in_brief() {
         double("r2")
     );
     assert_eq!(value(&assembly(&format!("{both}; mv r1, 4"), ""), &Request::default()), "4");
+    let exposed = format!(
+        "unpack <a, r1>, pack <int, 1> as exists a. a; {}salloc 1; sst 0, r1; import r1, * as z, int TF{{4}}; sfree 1",
+        double("r1")
+    );
+    assert_eq!(value(&assembly(&exposed, ""), &Request::default()), "4");
     let outcome = check(&assembly(&both, ""));
     assert!(outcome.verdict == Verdict::Rejected && outcome.summary.len() < 5000);
 }

@@ -122,6 +122,18 @@ fn contexts_see_state_order_and_the_stack() {
 }
 
 #[test]
+fn a_context_may_leave_a_function_uncalled() {
+    let spin = "(lam (w: mu a. (a) -> int). (unfold w) w)";
+    let never = format!("({spin} (fold (mu a. (a) -> int) {spin}))");
+    for (first, second) in [
+        ("<1, lam (f: (int) -> int). NEVER>", "<2, lam (f: (int) -> int). NEVER>"),
+        ("lam (f: (int) -> int). NEVER", "(lam (x: int). lam (f: (int) -> int). x) NEVER"),
+    ] {
+        assert_different(&first.replace("NEVER", &never), &second.replace("NEVER", &never));
+    }
+}
+
+#[test]
 fn what_is_not_proved_is_unknown() {
     // They differ only at the thousandth call.
     let late = function(

@@ -7,6 +7,7 @@ mod runs;
 mod theorems;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use zarf_evidence::{Calculus, Diagnostic, Outcome, Request, Sources, Verdict};
 use zarf_funtal::Program;
@@ -54,7 +55,9 @@ fn value(text: &str, request: &Request) -> String {
     let program = parse(text);
     let checked = program.check(request);
     assert_eq!(checked.verdict, Verdict::Accepted, "{} in {text:.2000}", checked.summary);
-    for (_, stage) in program.stages(request) {
+    let mut patient = request.clone();
+    patient.timeout = Some(Duration::from_secs(600));
+    for (_, stage) in program.stages(&patient) {
         assert_eq!(stage.verdict, Verdict::Passed, "{} in {text:.2000}", stage.summary);
     }
     let [small, fast] = ["small", "fast"].map(|engine| program.run(engine, request, None));

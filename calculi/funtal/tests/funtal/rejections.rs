@@ -53,7 +53,17 @@ fn programs() -> Vec<(&'static str, String)> {
         f("pi-field", "pi 2 (<1, 2>)"),
         heap("heap-distinct", "l -> ref <1>, l -> ref <2>"),
         heap("heap-finite", "l -> ref <m>, m -> box <l>"),
-        heap("heap-finite", "l -> box <fold mu a. box <a> l>"),
+        f(
+            "heap-finite",
+            "FT[<mu a. <a>>, ?] ([mv r1, l; halt box <mu a. box <a>>, * {r1}], [l -> box <fold mu a. box <a> l>])",
+        ),
+        (
+            "heap-finite",
+            assembly(
+                "import r1, * as z, (mu a. <a>) -> int TF{lam (x: mu a. <a>). 1}; mv r1, 0",
+                "l -> box <fold mu a. box <a> l>",
+            ),
+        ),
         heap("marker-known", "l -> box code [e]{; *} e. [jmp l[e]]"),
         heap("marker-known", "l -> box code []{; *} out. [jmp l]"),
         heap("marker-code", "l -> box code []{ra: int; *} ra. [jmp l]"),

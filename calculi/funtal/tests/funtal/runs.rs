@@ -82,6 +82,26 @@ fn each_load_of_a_component_has_its_own_labels() {
 }
 
 #[test]
+fn t_may_walk_round_a_cyclic_box() {
+    let heap = "odd -> box <1, fold mu a. box <int, a> even>, even -> box <2, fold mu a. box <int, a> odd>";
+    let next = "ld r1, r1[1]; unfold r1, r1; ".repeat(3);
+    let stream = "import r2, * as z, (mu a. <int, (unit) -> a>) -> int TF{lam (s: mu a. <int, (unit) -> a>). 0}";
+    assert_gives(&assembly(&format!("{stream}; mv r1, odd; {next}ld r1, r1[0]"), heap), "2");
+}
+
+#[test]
+fn naming_a_tail_has_no_effect_on_an_unchecked_run() {
+    let mut request = Request::default();
+    request.unchecked = true;
+    for text in [&assembly("protect int ::, z; mv r1, 1", ""), "(lam [int ::][::] (x: int). x) 1"] {
+        assert_eq!(check(text).verdict, Verdict::Rejected);
+        for engine in Program::ENGINES {
+            assert_eq!(parse(text).run(engine, &request, None).fields["value"], "1", "{engine}");
+        }
+    }
+}
+
+#[test]
 fn substitution_captures_nothing() {
     // The free `z` and `e` of the arguments meet the `z` and `e` that the slot's type binds.
     let pass = ", g -> box code [z1, e1]{ra: box forall[].{r1: int; z1} e1, \
@@ -127,6 +147,8 @@ fn arguments_are_parsed_and_checked() {
     }
     let calls = parse(curried).runs(&Request::default());
     assert!(calls.len() > 1 && calls.iter().all(|call| call.arguments.len() == 3));
+    let long = parse(&format!("{}x", "lam (x: int). ".repeat(2000)));
+    assert_eq!(long.runs(&Request::default())[0].arguments.len(), 32);
 }
 
 #[test]

@@ -15,9 +15,9 @@ fn generated_programs_are_safe_and_use_every_rule() {
     }
 }
 
-/// For each planted fault, the first case of seed 0 that shows it, as `zarf fuzz --lang funtal --plant NAME` reports.
-/// They change with the generator, and stand in the manual too.
-const FIRST_FAILURES: [(&str, u64); 13] = [
+/// For each planted fault, the case of seed 0 at which the search for it starts. `zarf fuzz --lang funtal --plant NAME`
+/// gives one that fails at once. After a change to the generator the test only takes longer.
+const STARTS: [(&str, u64); 13] = [
     ("import-keeps-registers", 1587),
     ("if0-stacks", 203),
     ("lam-stack", 30),
@@ -35,11 +35,14 @@ const FIRST_FAILURES: [(&str, u64); 13] = [
 
 #[test]
 fn each_planted_fault_lets_a_program_go_wrong() {
-    assert!(Program::PLANTS.iter().map(|it| it.0).eq(FIRST_FAILURES.map(|it| it.0)));
-    for (plant, index) in FIRST_FAILURES {
-        let generator = Generator::new(Some(plant));
-        let case = Campaign::new(0, index + 1).case(&generator, index).unwrap();
-        let violation = test_once(&generator, &case).expect_err(plant);
+    assert!(Program::PLANTS.iter().map(|it| it.0).eq(STARTS.map(|it| it.0)));
+    for (plant, start) in STARTS {
+        let (generator, cases) = (Generator::new(Some(plant)), 100_000);
+        let failing = |index| {
+            let case = Campaign::new(0, cases).case(&generator, index).unwrap();
+            test_once(&generator, &case).err().map(|violation| (case, violation))
+        };
+        let (case, violation) = (start..cases).find_map(failing).expect(plant);
         assert!(["progress", "preservation"].contains(&&*violation.property), "{plant}");
 
         let mut tries = 0..100;
