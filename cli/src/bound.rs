@@ -6,7 +6,7 @@ use clap::builder::RangedU64ValueParser;
 use serde::Serialize;
 use serde_json::json;
 use zarf_evidence::{Diagnostic, RuleSet, Sources, Verdict, nearest};
-use zarf_isa::{FunctionId, Listing, Pattern};
+use zarf_isa::{Function, FunctionId, Listing, Pattern, Type};
 use zarf_machine::strict::{MAX_HEAP, MAX_STACK};
 use zarf_proofs::bound::{Bound, DEFAULT_FUEL, Event, Options, Place, Step, Timing, Unknown};
 
@@ -72,9 +72,13 @@ pub(crate) fn bound(arguments: &Arguments, console: &mut Console) -> Answer {
     let listing = Listing::new(program);
     let view = View { subject: &subject, sources: &console.sources, timing: &timing, listing };
     Ok(match timing.bound(function, &options) {
-        Ok(bound) => view.bounded(name, &bound, &options),
+        Ok(bound) => view.bounded(function, &bound, &options),
         Err(unknown) => view.unknown(&unknown),
     })
+}
+
+fn returns_a_function(function: &Function) -> bool {
+    function.signature.as_ref().is_some_and(|it| matches!(it.result.ty, Type::Arrow(..)))
 }
 
 /// A step of a path, or a call of a cycle.
@@ -156,7 +160,8 @@ impl View<'_> {
         Line { text: format!("{}: {branch}", line.text), ..line }
     }
 
-    fn bounded(&self, name: &str, bound: &Bound, options: &Options) -> Report {
+    fn bounded(&self, function: FunctionId, bound: &Bound, options: &Options) -> Report {
+        let name = &self.name(function);
         let Bound { cycles, entry, allocated, collector, path, .. } = bound;
         let lines: Vec<_> = path.steps.iter().map(|step| self.step(step)).collect();
         let body = cycles - entry - collector.cycles;
@@ -164,6 +169,10 @@ impl View<'_> {
             table(name, body, &lines).into_iter().fold(Report::new(Verdict::Bounded), Report::line);
         if !path.is_whole {
             report = report.line("  ... the rest of the path is left out");
+        }
+        report = report.line("");
+        if returns_a_function(&self.timing.program()[function]) {
+            report = report.line("its result is a function, and applying that is not counted");
         }
         let share = Share {
             cycles: collector.cycles,
@@ -181,7 +190,7 @@ impl View<'_> {
         );
         memory(bound, options)
             .into_iter()
-            .fold(report.line(""), Report::line)
+            .fold(report, Report::line)
             .summary(summary)
             .field("cycles", cycles)
             .field("entry", entry)

@@ -59,6 +59,15 @@ fn what_has_no_bound_says_why() {
 }
 
 #[test]
+fn a_result_that_is_a_function_is_said_not_to_be_counted() {
+    let source =
+        "fun adder (x : Int) : Int -> Int = result (add x)  fun main : Int = result (adder 1 2)";
+    let folder = Folder::with("p.zarf", source);
+    assert!(folder.text("bound p.zarf adder").contains("applying that is not counted"));
+    assert!(!folder.text("bound p.zarf main").contains("not counted"));
+}
+
+#[test]
 fn bad_questions_are_refused() {
     let folder = Folder::with("p.zarf", SOURCE);
     folder.write("bad.zarf", "fun main : Int = result add");

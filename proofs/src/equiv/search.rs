@@ -135,7 +135,10 @@ impl<'p> Search<'p> {
             Way::Testing => {
                 let (count, fuel) =
                     [(300, 2_000), (1_000, 5_000), (100, 100_000), (12, 2_000_000)][at];
-                self.tester.test(count, fuel, slice, &self.clock).map(Verdict::Different)
+                let found = self.tester.test(count, fuel, slice, &self.clock);
+                let by_size =
+                    || (effort == 0).then(|| self.tester.test_sizes(slice, &self.clock))?;
+                found.or_else(by_size).map(Verdict::Different)
             }
             Way::Execution => {
                 let rounds: &[usize] = [&[3, 34][..], &[34, 70], &[70, 300], &[34, 1_100]][at];

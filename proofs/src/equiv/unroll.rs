@@ -57,7 +57,10 @@ pub(super) fn attempt(
     let mut within = within_bounds(logic, &[agreement, finishing]);
     let is_cut = within.keys().any(|&it| matches!(logic.op(it), Op::Halts(Target::Cut(_))));
     let unsolved = if is_cut { Attempt::Cut } else { Attempt::Undecided };
-    if bounds.expansion == Expansion::Finite {
+    // Where a run reaches a cut there is no proof, and comparing results with the cut's unknown one can be dear.
+    let mut reaches_cut =
+        || matches!(decide_with_data(logic, finishing, 0, slice), Decision::Fails(_));
+    if bounds.expansion == Expansion::Finite && !(is_cut && reaches_cut()) {
         let claim = logic.and(finishing, agreement);
         match decide_with_data(logic, claim, bounds.effort, slice) {
             Decision::Valid(decider) => {

@@ -105,6 +105,66 @@ fn products_are_multiplied_out_by_rewriting() {
 }
 
 #[test]
+fn a_quotient_and_its_remainder_make_the_dividend() {
+    let whole = "fun g (a : Int) (b : Int) : Int = result a";
+    proof(&format!(
+        "fun f (a : Int) (b : Int) : Int = result (add (mul b (div a b)) (mod a b))  {whole}"
+    ));
+    witness(&format!("fun f (a : Int) (b : Int) : Int = result (mul (div a b) b)  {whole}"));
+}
+
+#[test]
+fn diagrams_shift_by_an_unknown_count() {
+    let pair = |last: &str| {
+        format!(
+            "fun turn (x : Int) (n : Int) : Int =
+               case n of {{ 0 => result x  else => result (turn (or (shl x 1) (shr x 31)) (sub n 1)) }}
+             fun f (x : Int) (n : Int) : Int = result (turn x (and n 31))
+             fun g (x : Int) (n : Int) : Int = let y = or (shl x n) (shr x (sub 32 n)) in {last}"
+        )
+    };
+    let found = proof(&pair("result y"));
+    assert!(matches!(found, Proof::Execution { decider: Decider::Diagrams, .. }), "{found:?}");
+    let rare = "result (xor y (and (eq (xor y 0x12345678) 0x0F0F0F0F) (eq (xor n 0x5500) 0x13)))";
+    assert_eq!(witness(&pair(rare)).arguments[1], 0x5513.to_string());
+}
+
+#[test]
+fn a_counter_is_not_taken_for_an_accumulator() {
+    proof(
+        "fun f (n : Int) : Int = case n of { 0 => result 0  else => result (add n (f (sub n 1))) }
+         fun total (n : Int) (sum : Int) : Int =
+           case n of { 0 => result sum  else => result (total (sub n 1) (add sum n)) }
+         fun g (n : Int) : Int = result (total n 0)",
+    );
+}
+
+#[test]
+fn an_accumulator_may_have_no_say_in_finishing() {
+    let pair = |argument: &str| {
+        format!(
+            "fun count (p : Int -> Int) (xs : List Int) (n : Int) : Int = case xs of {{
+               Nil => result n
+               Cons x rest => let _ = p {argument} in
+                 case (p x) of {{ 0 => result (count p rest n)  else => result (count p rest (add n 1)) }} }}
+             fun f (p : Int -> Int) (xs : List Int) : Int = result (count p xs 0)
+             fun g (p : Int -> Int) (xs : List Int) : Int = result (length (filter p xs))"
+        )
+    };
+    proof(&pair("x"));
+    assert!(matches!(verdict(&pair("n"), BRIEF), Verdict::Unknown(_)));
+}
+
+#[test]
+fn a_list_is_tried_at_the_lengths_that_the_program_names() {
+    let found = witness(
+        "fun f (xs : List Int) : List Int = result (take 150 xs)
+         fun g (xs : List Int) : List Int = result xs",
+    );
+    assert_eq!(found.arguments[0].matches("Cons 0").count(), 151);
+}
+
+#[test]
 fn what_may_not_finish_alike_is_unknown() {
     let spin = "fun spin (x : Int) : Int = result (spin (add x 1))";
     let table = [

@@ -15,6 +15,8 @@ const OPERATIONS: [Primitive; 6] =
 /// The most constructors tried for one value, and their deepest nesting. A type may have no values at all.
 const MOST_TRIES: usize = 20_000;
 const DEEPEST: usize = 300;
+/// The sizes of data that are tried exactly, when the functions mention them. Smaller ones come up by chance.
+const LONG: std::ops::Range<i32> = 8..DEEPEST as i32;
 
 pub(in crate::equiv) struct Sampler<'p> {
     program: &'p Program,
@@ -23,6 +25,8 @@ pub(in crate::equiv) struct Sampler<'p> {
     constants: Vec<i32>,
     /// Whether the integers of this sample are all small, so that loops over them end soon.
     is_modest: bool,
+    /// The one integer of a sample whose data is as large as its size allows.
+    filling: Option<i32>,
     tries: usize,
 }
 
@@ -48,7 +52,8 @@ impl<'p> Sampler<'p> {
         }
         constants.sort_unstable();
         constants.dedup();
-        Sampler { program, rng: Rng::for_case(0, 0), constants, is_modest: true, tries: 0 }
+        let rng = Rng::for_case(0, 0);
+        Sampler { program, rng, constants, is_modest: true, filling: None, tries: 0 }
     }
 
     /// A value of each type, with about `size` constructors that recur.
@@ -61,7 +66,27 @@ impl<'p> Sampler<'p> {
         types.iter().map(value).collect()
     }
 
+    /// The sizes at which the functions may change their ways: those next to the integers that they mention.
+    pub(super) fn telling_sizes(&self) -> Vec<usize> {
+        let mentioned = self.constants.iter().filter(|it| LONG.contains(it));
+        let mut sizes: Vec<usize> =
+            mentioned.flat_map(|&it| [it, it + 1]).map(|it| it as usize).collect();
+        sizes.dedup();
+        sizes
+    }
+
+    /// A value of each type, with lists of exactly this length, and one integer throughout.
+    pub(super) fn filled(&mut self, types: &[Ty], size: usize, filling: i32) -> Option<Vec<Value>> {
+        (self.filling, self.tries) = (Some(filling), 0);
+        let values = types.iter().map(|ty| self.value(&ty.ground(), size, 0)).collect();
+        self.filling = None;
+        values
+    }
+
     fn int(&mut self, size: usize) -> i32 {
+        if let Some(filling) = self.filling {
+            return filling;
+        }
         match if self.is_modest { 0 } else { self.rng.below(5) } {
             0 => self.rng.below(2 * size + 8) as i32 - 2,
             1 | 2 => {
@@ -88,7 +113,7 @@ impl<'p> Sampler<'p> {
         self.rng.shuffle(&mut choices);
         if size == 0 {
             choices.sort_by_key(|it| it.1);
-        } else if !self.rng.one_in(size + 2) {
+        } else if self.filling.is_some() || !self.rng.one_in(size + 2) {
             choices.sort_by_key(|it| it.1 == 0);
         }
         choices.into_iter().find_map(|(constructor, branches, types)| {

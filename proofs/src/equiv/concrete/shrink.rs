@@ -59,13 +59,15 @@ fn simpler(program: &Program, ty: &Ty, value: &Value, is_fine: bool) -> Vec<Valu
     let mut all = Vec::new();
     match (value, ty) {
         (Value::Int(value), _) if is_fine => all.extend(simpler_ints(*value).map(Value::Int)),
-        (Value::Data(constructor, parts), Ty::Data(data, arguments)) => {
+        (Value::Data(constructor, parts), Ty::Data(data, arguments)) if !parts.is_empty() => {
             let bare = program[*data].constructors.iter().filter(|&&it| program[it].arity() == 0);
             all.extend(bare.map(|&it| Value::Data(it, Rc::new([]))));
             let types = fields(program, *constructor, arguments);
             all.extend(parts.iter().zip(&types).filter(|it| it.1 == ty).map(|it| it.0.clone()));
             let inner = simpler_each(program, &types, parts, is_fine);
             all.extend(inner.into_iter().map(|parts| Value::Data(*constructor, parts.into())));
+            // These are all smaller, and measuring them at each level of a long list would take cubic time.
+            return all;
         }
         (Value::Closure(callee, held), _) => {
             let inner = simpler_each(program, &vec![Ty::Int; held.len()], held, is_fine);
@@ -82,6 +84,7 @@ fn simpler(program: &Program, ty: &Ty, value: &Value, is_fine: bool) -> Vec<Valu
     }
     let limit = size(value);
     all.retain(|it| size(it) < limit);
+    all.dedup();
     all
 }
 

@@ -75,6 +75,17 @@ impl<'p> Tester<'p> {
         None
     }
 
+    /// Tries data whose size is an integer that the functions mention, which random data seldom has.
+    pub(in crate::equiv) fn test_sizes(&mut self, slice: &Clock, clock: &Clock) -> Option<Witness> {
+        self.parameters.iter().any(|it| it.holds_recursive_data(self.program)).then_some(())?;
+        let sizes = self.sampler.telling_sizes().into_iter();
+        let samples = sizes.flat_map(|size| [(size, 0), (size, 1)]);
+        samples.take_while(|_| !slice.is_up()).find_map(|(size, filling)| {
+            let arguments = self.sampler.filled(&self.parameters, size, filling)?;
+            self.confirm(arguments, AMPLE_FUEL, clock)
+        })
+    }
+
     /// Tries arguments that a solver suggests.
     pub(in crate::equiv) fn confirm(
         &mut self,

@@ -2,6 +2,7 @@
 //!
 //! Counting, parity and carries have small diagrams in this order however they are computed, where a SAT solver
 //! takes minutes to see that two ways of adding 32 bits agree. Products have none, and meet the limit at once.
+//! The bits that make a shift's count come before all others, or a diagram would have to remember the whole word.
 
 use std::array::from_fn;
 
@@ -23,12 +24,16 @@ const ONE: Bit = 1;
 /// The steps allowed at each effort. Each may make a node, of about 40 bytes.
 const STEPS: [usize; 3] = [30_000, 1_500_000, 6_000_000];
 const MOST_WORDS: usize = 1 << 16;
+/// The bits of a shift's count that matter, and the most words in which they come first. Each multiplies the nodes.
+const COUNT_BITS: usize = 5;
+const MOST_COUNTS: usize = 2;
 
 /// `None` past a limit. The formula holds nothing but arithmetic on unknown words.
 pub(super) fn decide(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -> Option<Decision> {
     let steps = STEPS[(effort as usize).min(STEPS.len() - 1)];
     let mut diagrams = Diagrams::new(steps, clock);
-    let mut translation = Translation { logic, words: FxHashMap::default(), unknowns: Vec::new() };
+    let (counts, (words, unknowns)) = (counts(logic, formula), Default::default());
+    let mut translation = Translation { logic, words, unknowns, counts };
     let word = translation.word(formula, &mut diagrams)?;
     let mut holds = diagrams.any(&word);
     if diagrams.is_spent() {
@@ -42,17 +47,36 @@ pub(super) fn decide(logic: &Logic, formula: Term, effort: u32, clock: &Clock) -
         let Node { level, low, high } = diagrams.nodes[holds as usize];
         if low == ONE {
             let unknown = translation.unknowns[level as usize % MOST_WORDS];
-            *values.entry(unknown).or_default() |= 1 << (31 - level as usize / MOST_WORDS);
+            *values.entry(unknown).or_default() |= 1 << bit_of(level as usize / MOST_WORDS);
         }
         holds = if low == ONE { high } else { low };
     }
     Some(Decision::Fails(values))
 }
 
+/// The variables on which the counts of shifts depend, if they are few.
+fn counts(logic: &Logic, formula: Term) -> Vec<Term> {
+    use Primitive::{Shl, Shr, Sra};
+    let shifts = logic.parts(&[formula]).into_iter();
+    let shifts = shifts.filter(|&it| matches!(logic.op(it), Op::Primitive(Shl | Shr | Sra)));
+    let variables = logic.variables_in(&shifts.map(|it| logic.operands(it)[1]).collect::<Vec<_>>());
+    if variables.len() <= MOST_COUNTS { variables } else { Vec::new() }
+}
+
+/// Where a bit of a word comes in the order: a count's first, and then from the highest down.
+fn rank_of(bit: usize, is_count: bool) -> usize {
+    if is_count && bit < COUNT_BITS { bit } else { COUNT_BITS + 31 - bit }
+}
+
+fn bit_of(rank: usize) -> usize {
+    if rank < COUNT_BITS { rank } else { COUNT_BITS + 31 - rank }
+}
+
 struct Translation<'l> {
     logic: &'l Logic<'l>,
     words: FxHashMap<Term, Word>,
     unknowns: Vec<Term>,
+    counts: Vec<Term>,
 }
 
 impl Translation<'_> {
@@ -82,8 +106,8 @@ impl Translation<'_> {
             op => {
                 let number = self.unknowns.len();
                 self.unknowns.push(term);
-                let word: Word =
-                    from_fn(|at| d.node(((31 - at) * MOST_WORDS + number) as u32, ZERO, ONE));
+                let level = |at| rank_of(at, self.counts.contains(&term)) * MOST_WORDS + number;
+                let word: Word = from_fn(|at| d.node(level(at) as u32, ZERO, ONE));
                 if matches!(op, Op::Halts(_)) { flag(word[0]) } else { word }
             }
         };

@@ -23,6 +23,7 @@ impl Prover<'_, '_> {
             let Some(pattern) = self.pattern_of(call).filter(|&it| self.explored.insert(it)) else {
                 continue;
             };
+            self.find_finishing_laws(pattern);
             let guesses = self.accumulator_laws(pattern);
             let plausible: Vec<Claim> =
                 guesses.into_iter().filter(|it| self.passes_tests(it)).take(3).collect();
@@ -38,18 +39,49 @@ impl Prover<'_, '_> {
         }
     }
 
+    /// For a loop over data that may not finish, seeks laws that its accumulators have no say in whether it does.
+    fn find_finishing_laws(&mut self, pattern: Term) {
+        let Some(function) = self.logic.called(pattern) else { return };
+        let arguments = self.logic.operands(pattern);
+        let halts = self.logic.folded(Target::Function(function), &arguments).halts;
+        let is_known = self.knowledge.laws.iter().any(|law| law.left == halts);
+        if is_known || !self.walks_data(function) || self.always_finishes(halts) {
+            return;
+        }
+        for at in self.accumulators(pattern) {
+            let ty = self.logic.variable_type(arguments[at]);
+            let Some(&unit) = self.units(&ty).first() else { continue };
+            let plain = self.with_argument((halts, at), unit);
+            let law = Claim::law(self.logic, [halts, plain]);
+            if self.prove(&law, 0) {
+                self.knowledge.laws.push(law);
+            }
+        }
+    }
+
+    /// The positions of the variables that a loop changes, but for those that say whether it goes on.
+    fn accumulators(&mut self, pattern: Term) -> Vec<usize> {
+        let Some(function) = self.logic.called(pattern) else { return Vec::new() };
+        let arguments = self.logic.operands(pattern);
+        let round = self.logic.unfold_merged(function, &arguments);
+        let made = self.logic.calls_made(round.halts).unwrap_or_default();
+        let paths: Vec<Term> = made.into_iter().map(|it| it.1).collect();
+        let mut steering = self.blocking_terms(&[pattern]);
+        if !self.walks_data(function) {
+            steering.extend(self.logic.variables_in(&paths));
+        }
+        let mut positions = self.changing(pattern);
+        positions.retain(|&at| {
+            self.logic.is_variable(arguments[at]) && !steering.contains(&arguments[at])
+        });
+        positions
+    }
+
     fn accumulator_laws(&mut self, pattern: Term) -> Vec<Claim> {
         let Some((types, result)) = self.logic.instance_types(pattern) else { return Vec::new() };
         let (arguments, mut laws) = (self.logic.operands(pattern), Vec::new());
-        let examined = self.blocking_terms(&[pattern]);
-        for at in self.changing(pattern) {
+        for at in self.accumulators(pattern).into_iter().filter(|&at| types[at] == result) {
             let accumulator = arguments[at];
-            if types[at] != result
-                || !self.logic.is_variable(accumulator)
-                || examined.contains(&accumulator)
-            {
-                continue;
-            }
             for unit in self.units(&result) {
                 let plain = self.with_argument((pattern, at), unit);
                 for right in self.combinations(plain, accumulator, &result) {

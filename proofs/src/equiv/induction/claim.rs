@@ -85,10 +85,12 @@ impl Claim {
     pub(super) fn describe(&self, logic: &Logic, order: Option<Order>) -> String {
         let names = logic.names(&self.variables);
         let show = |term| logic.show(term, &names);
+        let call = |halts| show(halts).replacen("finishes: ", "", 1);
         let statement = match (logic.op(self.left), self.right) {
             _ if self.left == self.right => "where one side finishes, so does the other".to_owned(),
-            (Op::Halts(_), Term::TRUE) => {
-                format!("{} finishes", show(self.left).replacen("finishes: ", "", 1))
+            (Op::Halts(_), Term::TRUE) => format!("{} finishes", call(self.left)),
+            (Op::Halts(_), right) if matches!(logic.op(right), Op::Halts(_)) => {
+                format!("{} finishes just where {} does", call(self.left), call(right))
             }
             _ => format!("{} = {}", show(self.left), show(self.right)),
         };

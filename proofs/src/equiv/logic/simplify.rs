@@ -92,8 +92,22 @@ impl Logic<'_> {
             (Add | Mul | And | Or | Xor, Some(_), None) => self.binary(op, b, a),
             (Sub | Xor | Lt | Ltu, ..) if a == b => Term::FALSE,
             (And | Or, ..) if a == b => a,
+            (Sub, ..) if let Some([_, taken]) = self.as_binary(Sub, b).filter(|it| it[0] == a) => {
+                taken
+            }
+            (Mul, ..) if let Some([dividend, divisor]) = self.as_undone_division(a, b) => {
+                let rest = self.binary(Mod, dividend, divisor);
+                self.binary(Sub, dividend, rest)
+            }
             (_, _, Some(b)) => return self.simpler_with_constant(op, a, b),
             _ => return None,
+        })
+    }
+
+    /// The `x` and the `y` of factors `div x y` and `y`. Their product is `x` less `mod x y`, even where `y` is 0.
+    fn as_undone_division(&self, a: Term, b: Term) -> Option<[Term; 2]> {
+        [(a, b), (b, a)].into_iter().find_map(|(quotient, factor)| {
+            self.as_binary(Primitive::Div, quotient).filter(|it| it[1] == factor)
         })
     }
 
