@@ -110,7 +110,14 @@ fn prepare(arguments: &mut Arguments, console: &mut Console) -> Result<(Subject,
     let inputs = arguments.flags.inputs(&mut console.sources)?;
     let subject =
         Subject::open(&arguments.file, arguments.rules.rule_set()?, &mut console.sources)?;
-    subject.expect_runnable(&arguments.flags)?;
+    subject.expect_runnable(&arguments.flags).map_err(|mut refusal| {
+        if arguments.lazy && !arguments.flags.is_lazy {
+            let note = "`--engine` names a strict engine, so `--lazy` has no effect";
+            let last = refusal.diagnostics.pop();
+            refusal.diagnostics.extend(last.map(|it| it.with_note(note)));
+        }
+        refusal
+    })?;
     let Some(function) = &arguments.call else { return Ok((subject, inputs)) };
 
     let values: Vec<&str> = arguments.values.iter().map(String::as_str).collect();

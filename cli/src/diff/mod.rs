@@ -26,6 +26,7 @@ Examples:
   zarf diff examples/micro/hanoi.zarf --in 0=5 --lazy
 
 Each engine has 20,000,000 steps unless --fuel says otherwise.
+When the strict engines agree, the lazy ones run too, and a line says how their run differs.
 Verdicts: agree, disagree, unknown")]
 pub(crate) struct Arguments {
     /// A .zarf or .zbin file
@@ -68,8 +69,24 @@ pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
         (own, None) => own,
     };
 
+    let is_plain = !arguments.lazy && judged.is_none() && subject.rules.is_mended();
+    let aside = match verdict {
+        Verdict::Agree if is_plain => {
+            Some(lazy::Aside::of(&subject, &inputs, &mut arguments.flags, &runs)?)
+        }
+        _ => None,
+    };
+    let (verdict, detail) = match aside.as_ref().and_then(lazy::Aside::disagreement) {
+        Some(detail) => {
+            let Arguments { file, flags, .. } = &arguments;
+            console.explorer.found(|| Finding::run(file, Vec::new(), &inputs, flags));
+            (Verdict::Disagree, detail)
+        }
+        None => (verdict, detail),
+    };
+
     let mut report = Report::new(verdict);
-    for ran in &runs {
+    for ran in runs.iter().chain(aside.iter().flat_map(lazy::Aside::runs)) {
         report = report.line(format_args!(
             "{:<16}{:<17}{}",
             ran.engine.title(),
@@ -78,6 +95,7 @@ pub(crate) fn diff(mut arguments: Arguments, console: &mut Console) -> Answer {
         ));
     }
     report = judged.iter().fold(report, |report, judged| judged.add_to(report));
+    report = aside.iter().fold(report, |report, aside| aside.add_to(report));
     if verdict == Verdict::Disagree {
         report.diagnostics.extend(runs.iter().filter_map(Ran::fault).take(1));
     }
@@ -126,6 +144,12 @@ pub(crate) fn on_every_engine(
 
 /// Adds the fields `steps`, which all the engines got through, and `engines`.
 pub(crate) fn with_runs(report: Report, runs: &[Ran]) -> Report {
+    let report = report.field("steps", fewest_steps(peers(runs)));
+    let report = lazy::relation_name(runs).iter().fold(report, |it, name| it.field("strict", name));
+    report.field("engines", entries(runs))
+}
+
+fn entries(runs: &[Ran]) -> impl serde::Serialize {
     #[derive(serde::Serialize)]
     struct Entry<F> {
         engine: Engine,
@@ -138,8 +162,7 @@ pub(crate) fn with_runs(report: Report, runs: &[Ran]) -> Report {
         verdict: ran.verdict(),
         fields: ran.fields(),
     });
-    let report = report.field("steps", fewest_steps(peers(runs)));
-    lazy::with_relation(report, runs).field("engines", engines.collect::<Vec<_>>())
+    engines.collect::<Vec<_>>()
 }
 
 /// The runs that must be the same: all, but for a strict one that is set beside lazy ones.
@@ -184,8 +207,14 @@ fn compare_peers(runs: &[Ran]) -> (Verdict, String) {
             match one.run.compare(&other.run) {
                 Agreement::Same => {}
                 Agreement::SameSoFar => {
+                    let extent = match (one.nodes_read(), other.nodes_read()) {
+                        (Some(nodes), Some(_)) => {
+                            format!("the value's first {}", counted(nodes, "node"))
+                        }
+                        _ => steps.clone(),
+                    };
                     verdict =
-                        (Verdict::Unknown, format!("no difference in {steps}, and then a limit"))
+                        (Verdict::Unknown, format!("no difference in {extent}, and then a limit"))
                 }
                 Agreement::OutputsDiffer(at) => {
                     let write = |ran: &Ran| {

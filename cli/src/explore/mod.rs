@@ -166,7 +166,9 @@ impl Flags {
     ) -> Answer {
         let Some(path) = &self.explore else { return Ok(report) };
         match write(path, &report) {
-            Ok(_) => Ok(report
+            Ok(left_out) => Ok(left_out
+                .iter()
+                .fold(report, Report::line)
                 .line(format_args!("to explore it, open {} in a browser", path.display()))
                 .field("page", path.to_string_lossy())),
             Err(failure) => Err(report.spoilt(failure)),

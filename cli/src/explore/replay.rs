@@ -69,7 +69,11 @@ pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
     if let Some(program) = finding.case.files() {
         report = program.rule_flags()?.mark(report);
     }
+    let is_untried = report.verdict == Verdict::Rejected
+        && finding.verdict != Verdict::Rejected.to_string()
+        && matches!(finding.case, Case::Run { .. } | Case::Leak { .. } | Case::Call(_));
     let (line, still_fails) = match report.verdict.status() {
+        _ if is_untried => ("the program does not run, so the saved case was not tried", None),
         Status::Fails if arguments.on.is_some() => ("it still fails", Some(true)),
         Status::Fails => ("it still fails, on the copy that was saved", Some(true)),
         Status::Holds => ("it no longer fails; that is one case, and no proof", Some(false)),
@@ -198,7 +202,11 @@ pub(super) fn compare_runs(
     // A witness holds only the words that each run read, so one trusted stream may be the start of the other.
     for (port, words, idle) in inputs[0].ports().filter(|it| policy.trusts(Direction::In, it.0)) {
         let differs = |other: (i32, &[i32], Option<i32>)| {
-            other.0 == port && (other.2 != idle || words.iter().zip(other.1).any(|(a, b)| a != b))
+            // Where one has run dry, it gives the idle word.
+            let surplus = words.iter().skip(other.1.len()).chain(other.1.iter().skip(words.len()));
+            let is_apart = words.iter().zip(other.1).any(|(a, b)| a != b)
+                || idle.is_some_and(|idle| surplus.copied().any(|it| it != idle));
+            other.0 == port && (other.2 != idle || is_apart)
         };
         if inputs[1].ports().any(differs) {
             return Err(Report::error(format!(

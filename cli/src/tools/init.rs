@@ -30,6 +30,10 @@ pub(crate) fn init(arguments: &Arguments) -> Answer {
             Diagnostic::new(format!("{} is there already, so nothing was written", path.display()));
         return Err(error.with_help("name a new folder: `zarf init FOLDER`").into());
     }
+    let mut summary = format!("{} in {}", counted(wanted.len(), "file"), folder.display());
+    if wanted.len() < STARTER.len() {
+        summary += &format!(", which has the other {} already", STARTER.len() - wanted.len());
+    }
     for (path, content) in wanted {
         let parent = path.parent().unwrap_or(folder);
         std::fs::create_dir_all(parent)
@@ -37,7 +41,7 @@ pub(crate) fn init(arguments: &Arguments) -> Answer {
         files::write(&path, content)?;
     }
     Ok(Report::new(Verdict::Written)
-        .summary(format_args!("{} in {}", counted(STARTER.len(), "file"), folder.display()))
+        .summary(summary)
         .line(format_args!("next: zarf verify {}", files::quoted(&folder.join("main.zarf"))))
         .field("files", STARTER.iter().map(|it| it.0).collect::<Vec<_>>()))
 }

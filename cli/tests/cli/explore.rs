@@ -73,10 +73,34 @@ fn a_mended_program_no_longer_fails_and_a_success_saves_nothing() {
     folder.write("mended.zarf", LEAK.replace("(getint 1)", "(mul 0 (getint 1))"));
     assert_eq!(folder.verdict("integrity leak.zarf --save leak.json"), "insecure");
     assert_eq!(folder.json("replay leak.json --on mended.zarf")["still_fails"], false);
+    let untried = folder.json("replay leak.json --on bad.zarf");
+    assert_eq!((&untried["verdict"], &untried["still_fails"]), (&"rejected".into(), &Value::Null));
 
     assert_eq!(folder.verdict("check copy.zarf --save none.json --explore types.html"), "accepted");
     assert!(!folder.path("none.json").exists());
     assert_eq!(document(&folder, "types.html")["views"][0]["name"], "Types");
+}
+
+#[test]
+fn runs_that_differ_on_a_trusted_port_show_no_leak() {
+    let folder = folder();
+    folder.json("integrity leak.zarf --save leak.json");
+    folder.write("honest.zarf", format!("port in 1 trusted  {LEAK}"));
+    let mut saved: Value = serde_json::from_slice(&folder.read("leak.json")).unwrap();
+    let run = |words: &[i32]| serde_json::json!([{ "port": 1, "words": words, "idle": 0 }]);
+    saved["case"]["leak"]["runs"] = [run(&[]), run(&[5])].into();
+    folder.write("leak.json", saved.to_string());
+    assert_eq!(folder.verdict("replay leak.json"), "insecure");
+    assert_eq!(folder.verdict("replay leak.json --on honest.zarf"), "error");
+}
+
+#[test]
+fn a_command_says_what_its_page_leaves_out_and_the_page_which_row_fails() {
+    let folder = folder();
+    folder.write("loop.zarf", "fun main : Int = result main");
+    assert!(folder.text("diff loop.zarf --fuel 3000 --explore page.html").contains("left out"));
+    folder.json("prove ram.btor2 --explore page.html");
+    assert!(document(&folder, "page.html")["views"][0]["columns"].to_string().contains(" fails"));
 }
 
 #[test]

@@ -34,7 +34,10 @@ fn integrity_says_nothing_of_a_lazy_run() {
 #[test]
 fn only_the_start_of_a_cyclic_value_is_printed() {
     let program = "data S = More Int S  fun main : S = let rec ones = More 1 ones in result ones";
-    let report = Folder::with("ones.zarf", program).json("run ones.zarf --lazy");
+    let folder = Folder::with("ones.zarf", program);
+    assert!(folder.text("diff ones.zarf --lazy").contains("the value's first 4,194,304 nodes"));
+    assert!(folder.text("run ones.zarf --lazy --engine big").contains("`--lazy` has no effect"));
+    let report = folder.json("run ones.zarf --lazy");
     assert_eq!(report["nodes_read"], 1 << 22);
     assert!(report["value"].as_str().is_some_and(|it| it.len() < 1000 && it.contains("...")));
 }
@@ -49,4 +52,24 @@ fn traces_name_their_rules() {
             Vec::from_iter(report["trace"].as_array().unwrap().iter().map(|it| &it["rule"]));
         assert!(rules[..2] == first && rules.iter().any(|&it| it == "update"), "{rules:?}");
     }
+}
+
+#[test]
+fn the_defibrillator_runs_lazily_in_a_fixed_heap_through_silence_and_beats() {
+    let beats = (0..3000).map(|n| if n > 1500 && n % 60 < 6 { "200" } else { "0" });
+    let folder = Folder::with("ecg.txt", Vec::from_iter(beats).join(" "));
+    let icd = in_repository("examples/icd.zarf");
+    let report = folder.json(&format!("diff {icd} --in 0=@ecg.txt --idle 1=0 --heap 1024"));
+    assert_eq!(report["lazy"]["strict"], "same", "{}", report["lazy"]["detail"]);
+}
+
+#[test]
+fn thunks_that_pile_up_between_collections_end_an_unasked_lazy_run() {
+    let program = "fun main : Int = result (count 70000 0)
+        fun count (n : Int) (sum : Int) : Int =
+          case (gc n) of { 0 => result (getint 0)  else => result (count (sub n 1) (add sum 1)) }";
+    let report = Folder::with("count.zarf", program).json("diff count.zarf");
+    assert_eq!(report["verdict"], "agree");
+    assert_eq!(report["lazy"]["engines"][1]["verdict"], "out-of-memory");
+    assert!(report["lazy"]["detail"].as_str().unwrap().ends_with("has the same outputs"));
 }

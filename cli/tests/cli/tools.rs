@@ -16,7 +16,7 @@ fn a_new_project_does_what_its_readme_says() {
     let verdicts: Vec<String> = commands.map(|line| folder.verdict(line)).collect();
     assert_eq!(verdicts, ["finished", "verified", "passed", "written", "passed"]);
 
-    assert_eq!(folder.verdict("init"), "written");
+    assert!(folder.text("init").starts_with("written: 0 files"));
     folder.write("main.zarf", "mine");
     assert_eq!(folder.verdict("init"), "error");
     assert_eq!(folder.read("main.zarf"), b"mine");

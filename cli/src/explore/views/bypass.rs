@@ -65,6 +65,11 @@ pub(in crate::explore) fn waveforms(
     let labels: BTreeMap<NodeId, &Label> =
         circuit.signals.iter().rev().map(|it| (it.0, &it.1)).collect();
     let mut rows = first_rows(circuit)?;
+    // Under its claim's name alone, the row would read `guard = 1` just where the guard was bypassed.
+    if !matches!(showing, Showing::Cover) {
+        let violations = rows.iter_mut().filter(|it| is_violation(&it.label));
+        violations.for_each(|it| it.label.name += " fails");
+    }
     let mut signals = Vec::new();
     for _ in 0..ROUNDS {
         let missing;
