@@ -45,12 +45,24 @@ pub(crate) struct Type {
     pub simplest: u32,
     /// Whether it is an enum whose constructors hold nothing.
     pub plain: bool,
+    /// Where a tuple first comes up.
+    pub span: Option<Span>,
 }
 
 impl Type {
     fn new(kind: Kind, parts: Vec<TypeId>) -> Type {
-        let (name, labels, by_label) = Default::default();
-        Type { kind, name, parts, labels, by_label, recursive: false, simplest: 0, plain: false }
+        let (name, labels, by_label, span) = Default::default();
+        Type {
+            kind,
+            name,
+            parts,
+            labels,
+            by_label,
+            recursive: false,
+            simplest: 0,
+            plain: false,
+            span,
+        }
     }
 
     pub(crate) fn label(&self, label: &str) -> Option<u32> {
@@ -197,6 +209,12 @@ impl Types {
         })
     }
 
+    pub(crate) fn tuple(&mut self, parts: Vec<TypeId>, span: Span) -> TypeId {
+        let ty = self.intern(Kind::Product, parts);
+        self.all[ty.0].span.get_or_insert(span);
+        ty
+    }
+
     pub(crate) fn named(&self, name: &Name) -> Result<TypeId, Diagnostic> {
         self.named.get(&name.text).copied().ok_or_else(|| {
             Diagnostic::at(name.span, format!("unknown type `{}`", name.text))
@@ -208,10 +226,10 @@ impl Types {
         match ty {
             syntax::Type::Named(name) => self.named(name),
             syntax::Type::Int(width, _) => Ok(self.intern(Kind::Int(*width), vec![])),
-            syntax::Type::Tuple(parts, _) => {
+            syntax::Type::Tuple(parts, span) => {
                 let parts = parts.iter().map(|part| deep(|| self.resolve(part)));
                 let parts = parts.collect::<Result<_, _>>()?;
-                Ok(self.intern(Kind::Product, parts))
+                Ok(self.tuple(parts, *span))
             }
         }
     }

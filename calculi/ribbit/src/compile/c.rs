@@ -6,6 +6,7 @@ use egg::Language;
 use rustc_hash::FxHashSet;
 
 use super::emit::word_widths;
+use crate::graph::on_cycle;
 use crate::layout::{Content, words_for};
 use crate::limits::deep;
 use crate::target::{Action, Block, Code, Node, Register, Routine, Term};
@@ -18,17 +19,20 @@ const HEAD: &str = "\
  * An argument must encode a value. Bits above its width are ignored. */
 ";
 
-/// A function that never returns is a correct program, and so is a load from where no run leads.
-const QUIET: &str = "\
-#if defined(__GNUC__) && !defined(__clang__) && __GNUC__ >= 12
-#define RIBBIT_QUIET
+/// Around recursive code, since a function that never returns is a correct program.
+const RECURSIVE: [&str; 2] = [
+    "\
+#if defined(__GNUC__) && __GNUC__ >= 12
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored \"-Winfinite-recursion\"
-#pragma GCC diagnostic ignored \"-Warray-bounds\"
-#pragma GCC diagnostic ignored \"-Wstringop-overread\"
-#pragma GCC diagnostic ignored \"-Wnonnull\"
 #endif
-";
+",
+    "
+#if defined(__GNUC__) && __GNUC__ >= 12
+#pragma GCC diagnostic pop
+#endif
+",
+];
 
 /// The C type of so many bits.
 pub(crate) fn c_type(width: u32) -> String {
@@ -71,7 +75,9 @@ pub(crate) fn print(module: &Module, code: &Code) -> String {
         u8::from(narrow),
         include_str!("runtime.h")
     ));
-    printer.line(QUIET);
+    let calls: Vec<_> = code.iter().map(|routine| routine.callees.clone()).collect();
+    let [before, after] = if on_cycle(&calls).contains(&true) { RECURSIVE } else { ["", ""] };
+    printer.text += before;
     let passed = code.iter().flat_map(|routine| routine.parameters.iter().chain([&routine.result]));
     for words in passed
         .map(|&ty| words_for(module.layouts[ty].width))
@@ -82,7 +88,7 @@ pub(crate) fn print(module: &Module, code: &Code) -> String {
     }
     (0..code.len()).for_each(|index| printer.line(&format!("{};", printer.signature(index))));
     (0..code.len()).for_each(|index| printer.routine(index));
-    printer.text + "\n#ifdef RIBBIT_QUIET\n#pragma GCC diagnostic pop\n#endif\n"
+    printer.text + after
 }
 
 struct Printer<'a> {

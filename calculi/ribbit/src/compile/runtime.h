@@ -32,16 +32,26 @@ static inline uint64_t ribbit_claim(uint64_t bytes, uint64_t alignment) {
 #endif
 #endif
 
+/* One word may be a pointer or a number, by its tag. The empty asm keeps the optimiser from taking the number for an
+ * address on a path that no run takes. */
+static inline unsigned char *ribbit_block(uint64_t address) {
+  unsigned char *block = RIBBIT_POINTER(address);
+#ifdef __GNUC__
+  __asm__("" : "+r"(block));
+#endif
+  return block;
+}
+
 static inline uint64_t ribbit_store(const uint64_t *words, size_t count, size_t alignment, uint64_t highest) {
   uint64_t address = RIBBIT_ALLOCATE(8 * count, alignment);
   if (address == 0 || address > highest) abort();
-  memcpy(RIBBIT_POINTER(address), words, 8 * count);
+  memcpy(ribbit_block(address), words, 8 * count);
   return address;
 }
 
 static inline uint64_t ribbit_load(uint64_t address, uint64_t index) {
   uint64_t word;
-  memcpy(&word, RIBBIT_POINTER(address) + 8 * index, 8);
+  memcpy(&word, ribbit_block(address) + 8 * index, 8);
   return word;
 }
 

@@ -56,7 +56,8 @@ impl<'a> Widths<'a> {
             (None, None) => {
                 let parts =
                     self.types[ty].parts.iter().map(|&part| deep(|| self.measure(part, used_at)));
-                total(parts, used_at, || format!("the type `{}`", self.types.show(ty)))?
+                let span = self.types[ty].span.unwrap_or(used_at);
+                total(parts, span, || format!("the type `{}`", self.types.show(ty)))?
             }
         };
         self.states[ty.0].set(State::Known(width));

@@ -61,9 +61,13 @@ impl Checker {
                 Err(Diagnostic::at(span, "a string can only come from an argument"))
             }
             Written::Variable(name, steps) => self.variable(name, steps, span),
-            Written::Constructor(name, arguments) => {
-                self.constructor(name, arguments, span, expected)
-            }
+            Written::Constructor(name, arguments) => match &arguments[..] {
+                // Figure 5c spells a sum in this way.
+                [left, right] if name.text == "ADD" && !self.owners.contains_key("ADD") => {
+                    self.binary(Operator::Add, [left, right], expected)
+                }
+                _ => self.constructor(name, arguments, span, expected),
+            },
             Written::Tuple(parts) => {
                 let fits = |&ty: &TypeId| {
                     self.types[ty].kind == Kind::Product
@@ -77,8 +81,7 @@ impl Checker {
                 }
                 let parts: Vec<Expr> =
                     parts.iter().map(|part| self.expression(part, None)).collect::<Typed<_>>()?;
-                let ty =
-                    self.types.intern(Kind::Product, parts.iter().map(|part| part.ty).collect());
+                let ty = self.types.tuple(parts.iter().map(|part| part.ty).collect(), span);
                 Ok((ty, ExprKind::Tuple(parts)))
             }
             Written::Call(name, arguments) => self.call(name, arguments),

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{Ast, BV, Bool, Dynamic};
 use z3::{FuncDecl, Sort};
 
-use super::logic::{all, any, both, select, slice, widen, word};
+use super::logic::{all, any, both, not, select, slice, widen, word};
 use crate::layout::{Link, words_for};
 use crate::limits::deep;
 use crate::provenance::grouped;
@@ -14,13 +14,29 @@ use crate::provenance::grouped;
 /// The most cases that an address is split into.
 const CASES: usize = 512;
 
+/// With this many bits of address, a run's formulas cannot have enough blocks to use them up.
+const AMPLE: u32 = 32;
+
 type Cases = Vec<(Bool, BV)>;
+
+struct Allocation {
+    /// When the block exists.
+    made: Bool,
+    address: BV,
+    words: Vec<BV>,
+}
+
+impl Allocation {
+    fn is_at(&self, address: &BV) -> Bool {
+        both(&self.made, &address.eq(&self.address))
+    }
+}
 
 /// Z3 is slow to find out which addresses are equal. So a word that depends on a branch gets a name, and an address
 /// is split on the names in it, until each case is plainly a new block or plainly one of the caller's.
 #[derive(Default)]
 pub(super) struct Heap {
-    allocated: Vec<(BV, Vec<BV>)>,
+    allocated: Vec<Allocation>,
     /// The unknowns in the allocated addresses.
     unknowns: FxHashSet<BV>,
     /// What each name stands for. One of the conditions holds, and no two do.
@@ -73,12 +89,21 @@ impl Heap {
         all(self.axioms.into_inner())
     }
 
-    /// The address may be any that fits the pointer.
-    pub(super) fn allocate(&mut self, words: Vec<BV>, width: u32, spare: u32) -> BV {
+    /// The address may be any that fits the pointer. Where addresses are scarce, a block takes one only if it is
+    /// `reached`: else the arms that do not run could leave none for the caller, whose pointers would go unchecked.
+    pub(super) fn allocate(
+        &mut self,
+        words: Vec<BV>,
+        width: u32,
+        spare: u32,
+        reached: &Bool,
+    ) -> BV {
+        let made = if width - spare < AMPLE { reached.clone() } else { Bool::from_bool(true) };
         let unknown = BV::fresh_const("address", width - spare);
         let address = widen(&unknown).bvshl(word(spare.into())).simplify();
-        self.axioms.get_mut().push(length(&address).eq(word(!(self.allocated.len() as u64))));
-        self.allocated.push((address.clone(), words));
+        let is_new = length(&address).eq(word(!(self.allocated.len() as u64)));
+        self.axioms.get_mut().push(any([not(&made), is_new]));
+        self.allocated.push(Allocation { made, address: address.clone(), words });
         self.unknowns.insert(unknown);
         address
     }
@@ -122,8 +147,8 @@ impl Heap {
     }
 
     fn block(&self, address: &BV) -> Block<'_> {
-        match self.allocated.iter().find(|(at, _)| at == address) {
-            Some((_, words)) => Block::New(words),
+        match self.allocated.iter().find(|block| block.address == *address) {
+            Some(block) => Block::New(&block.words),
             None if find(address, |part| {
                 self.unknowns.contains(part) || self.names.borrow().contains_key(part)
             })
@@ -145,8 +170,8 @@ impl Heap {
                     let new = self
                         .allocated
                         .iter()
-                        .filter_map(|(at, words)| Some((at, words.get(index)?)));
-                    new.fold(old, |otherwise, (at, word)| address.eq(at).ite(word, &otherwise))
+                        .filter_map(|block| Some((block.is_at(&address), block.words.get(index)?)));
+                    new.fold(old, |otherwise, (is_at, word)| is_at.ite(word, &otherwise))
                 }
             };
             (when, found)
@@ -162,8 +187,8 @@ impl Heap {
                 Block::New(block) => Bool::from_bool(block.len() >= words),
                 Block::Old => old,
                 Block::Either => {
-                    let new = self.allocated.iter().filter(|(_, block)| block.len() >= words);
-                    any(new.map(|(at, _)| address.eq(at)).chain([old]))
+                    let new = self.allocated.iter().filter(|block| block.words.len() >= words);
+                    any(new.map(|block| block.is_at(&address)).chain([old]))
                 }
             };
             both(&when, &is_there)

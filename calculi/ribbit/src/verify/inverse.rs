@@ -54,7 +54,8 @@ impl Writer<'_> {
                 }
                 &Content::Pointer { spare, size } => {
                     let target = deep(|| self.block(variant, &field.onward(spare), size))?;
-                    let address = self.heap.allocate(target, field.width, spare);
+                    let address =
+                        self.heap.allocate(target, field.width, spare, &Bool::from_bool(true));
                     write(
                         &mut words,
                         field.offset + spare,

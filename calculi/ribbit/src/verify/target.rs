@@ -68,7 +68,7 @@ impl Target<'_> {
                 Action::Set(register, term) => vec![(*register, self.word(*term, frame, reached)?)],
                 Action::Allocate { address, spare, words } => {
                     let words = self.all(words, frame, reached)?;
-                    vec![(*address, self.heap.allocate(words, address.width, *spare))]
+                    vec![(*address, self.heap.allocate(words, address.width, *spare, reached))]
                 }
                 Action::Call { callee, arguments, results } => {
                     let arguments = self.all(arguments, frame, reached)?;

@@ -3,7 +3,7 @@
 use zarf_evidence::{Calculus, Outcome, Request, Sources, Verdict};
 use zarf_ribbit::Program;
 
-use crate::{accepted, example, field, parse, run, value};
+use crate::{accepted, example, field, parse, run, stages, value};
 
 fn refusal(text: &str) -> (Outcome, String) {
     let mut sources = Sources::new();
@@ -60,6 +60,8 @@ enum T {A, B(i8)} fn f(x: T) -> i8 { match x { A | B => x.B } } @ x.B @ may be `
 enum T {A, B(i8)} fn f(x: T) -> i8 { match x { A => 0, B => let x: T = A; x.B } } @ x.B @ may be `A` here
 enum T {A, B(i8)} fn f(x: T) -> i8 { match x { A | B(n) => n } } @ B(n) @ the same variables
 enum T {A, B} enum U {B, A} fn f(x: T) -> U { x } @ x @ expected `U`
+struct B {} represented as w65536 fn f(x: (B, i1)) -> i8 { 0 } @ (B, i1) @ more than 65536 bits
+struct B {} represented as w65536 fn f(x: B) -> i8 { match x, x { _ => 0 } } @ x, x @ more than 65536 bits
 fn f(x: String) -> Bool { x == x } @ x == x @ opaque
 ";
 
@@ -140,10 +142,7 @@ fn constants_anywhere_tell_values_apart() {
         assert_eq!(field(&run(&program, "id", &[spelt]), "raw"), raw);
         assert_eq!(value(&program, "id", &[&format!("raw:{raw}")]), spelt);
         assert!(
-            program
-                .stages(&Request::default())
-                .iter()
-                .all(|(_, stage)| stage.verdict == Verdict::Proved),
+            stages(&program, None, 1).iter().all(|(_, stage)| stage.verdict == Verdict::Proved),
             "{data}"
         );
     }

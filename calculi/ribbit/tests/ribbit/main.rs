@@ -6,6 +6,8 @@ mod native;
 mod running;
 mod soundness;
 
+use std::time::Duration;
+
 use zarf_evidence::{Calculus, Outcome, Request, Sources, Verdict};
 use zarf_ribbit::Program;
 
@@ -56,6 +58,14 @@ fn field(outcome: &Outcome, name: &str) -> String {
 
 fn value(program: &Program, call: &str, arguments: &[&str]) -> String {
     field(&run(program, call, arguments), "value")
+}
+
+/// The stages of `verify`, with so much time that a loaded machine does not change a verdict.
+fn stages(program: &Program, plant: Option<&str>, depth: u32) -> Vec<(String, Outcome)> {
+    let mut request = Request::default();
+    (request.plant, request.depth, request.timeout) =
+        (plant.map(str::to_owned), Some(depth), Some(Duration::from_secs(900)));
+    program.stages(&request)
 }
 
 /// Runs a command that must succeed, and gives what it prints.

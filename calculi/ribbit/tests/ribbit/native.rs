@@ -49,6 +49,22 @@ fn the_examples_compile_without_a_warning_and_run() {
 }
 
 #[test]
+fn the_examples_need_no_warning_turned_off() {
+    let compiled = |text: &str| {
+        String::from_utf8(accepted(text).compile("c", &Request::default()).unwrap()).unwrap()
+    };
+    assert!(!compiled(&example("riscv")).contains("#pragma"));
+    let text = compiled(&["expressions", "lists"].map(example).concat());
+    let bare: Vec<&str> = text.lines().filter(|line| !line.starts_with("#pragma")).collect();
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.c"), bare.join("\n") + "\n").unwrap();
+    for level in ["-O0", "-O2"] {
+        let flags = [level, "-Wall", "-Wextra", "-Werror", "-c", "a.c"];
+        output(Command::new("gcc").args(flags).current_dir(&folder));
+    }
+}
+
+#[test]
 fn names_that_c_has_taken_do_no_harm() {
     let text = "
         struct NULL { int: i64, char: i8 } represented as &<32, 0>({{_.int as i64, _.char as i8}})

@@ -23,6 +23,14 @@ fn operators_are_signed_and_wrap() {
 }
 
 #[test]
+fn add_is_a_sum_unless_it_is_a_constructor() {
+    let program = accepted("fn f(x: i32, y: i32): i32 { let i: i32 = ADD(x, y); i }");
+    assert_eq!(value(&program, "f", &["2", "-5"]), "-3");
+    let program = accepted("enum T { ADD(i8, i8) } fn f(x: i8): T { ADD(x, 1) }");
+    assert_eq!(value(&program, "f", &["2"]), "ADD(2, 1)");
+}
+
+#[test]
 fn bits_that_encode_no_value_are_an_error() {
     let (riscv, lists) = (accepted(&example("riscv")), accepted(&example("lists")));
     let guarded = accepted(

@@ -1,19 +1,10 @@
 //! `fuzz` and `verify` pass the compiler, and fail each fault that is planted in it.
 
-use std::time::Duration;
-
 use zarf_campaign::{Campaign, Programs, shrink};
-use zarf_evidence::{Calculus, Outcome, Request, Verdict};
+use zarf_evidence::{Calculus, Request, Verdict};
 use zarf_ribbit::{Generator, Program};
 
-use crate::{accepted, example, parse};
-
-fn stages(program: &Program, plant: Option<&str>, depth: u32) -> Vec<(String, Outcome)> {
-    let mut request = Request::default();
-    (request.plant, request.depth, request.timeout) =
-        (plant.map(str::to_owned), Some(depth), Some(Duration::from_secs(120)));
-    program.stages(&request)
-}
+use crate::{accepted, example, parse, stages};
 
 #[test]
 fn random_programs_agree_with_their_compiled_code() {
@@ -80,6 +71,21 @@ fn a_fault_below_the_depth_is_not_proved_away() {
         "{}",
         outcome.summary
     );
+}
+
+/// The pointer has 16 addresses, and as many arms allocate.
+#[test]
+fn arms_that_do_not_run_leave_the_caller_its_addresses() {
+    let list = |item: fn(u32) -> String| (0..16).map(item).collect::<Vec<_>>().join(", ");
+    let program = accepted(&format!(
+        "enum K {{ {} }}
+         enum T {{ No, Some(i8) }} represented as split .[0, 1] {{ | 0 from No => w16 | 1 from Some => &<16, 12>(_.Some as i8) }}
+         fn f(k: K, t: T) -> (T, Bool) {{ (match k {{ {} }}, match t {{ No => False, Some(n) => n == -77 && n < 0 }}) }}",
+        list(|n| format!("K{n}")),
+        list(|n| format!("K{n} => Some({n})")),
+    ));
+    let verdicts = [None, Some("unsigned")].map(|plant| stages(&program, plant, 1)[2].1.verdict);
+    assert_eq!(verdicts, [Verdict::Proved, Verdict::Refuted]);
 }
 
 #[test]
