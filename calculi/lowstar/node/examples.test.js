@@ -105,5 +105,6 @@ test("a full stack traps, spares the caller's data and the globals, and leaves t
     assert.equal(memory[0], 1);
     assert.ok(memory.subarray(heap).equals(data));
     assert.equal(functions.dive(200), 7 + 20100);
+    assert.equal(memory[0], 0);
   }
 });

@@ -8,7 +8,7 @@ use zarf_campaign::Rng;
 use crate::low::{Datum, Form, FunctionId, Length, Module, Type, Width};
 use crate::run::Input;
 
-/// The public `u32` arguments of each round in turn. They are small, since they may be lengths or the bounds of loops.
+/// The public `u32` arguments and fields of each round in turn. They are small, since they may be lengths or the bounds of loops.
 const COUNTS: [RangeInclusive<usize>; 4] = [1..=4, 65..=150, 0..=1, 5..=64];
 
 /// Draws numbers, among them those that a program compares with.
@@ -23,6 +23,10 @@ enum Style {
     Uniform,
     Mixed,
     Same(u64),
+}
+
+fn count(round: u64, rng: &mut Rng) -> usize {
+    rng.within(COUNTS[round as usize % COUNTS.len()].clone())
 }
 
 impl Dice {
@@ -60,13 +64,15 @@ impl Dice {
         Datum::Int(value & width.max())
     }
 
-    fn value(&self, ty: &Type, style: Style, rng: &mut Rng) -> Datum {
-        match ty.width() {
-            Some(width) => self.number(width, style, rng),
-            None => {
-                Datum::Parts(ty.fields().iter().map(|it| self.value(&it.ty, style, rng)).collect())
-            }
+    fn value(&self, ty: &Type, style: Style, round: u64, rng: &mut Rng) -> Datum {
+        if let Some(width) = ty.width() {
+            return self.number(width, style, rng);
         }
+        let fields = ty.fields().iter().map(|field| match &field.ty {
+            ty if *ty == Type::INDEX => Datum::Int(count(round, rng) as u64),
+            ty => self.value(ty, style, round, rng),
+        });
+        Datum::Parts(fields.collect())
     }
 
     /// A call of a callable function.
@@ -79,8 +85,7 @@ impl Dice {
     ) -> Input {
         let rng = &mut Rng::for_case(!seed, round);
         let (parameters, style) = (module.function(function).parameters(), self.style(rng));
-        let range = &COUNTS[round as usize % COUNTS.len()];
-        let counts = Vec::from_iter(parameters.iter().map(|_| rng.within(range.clone())));
+        let counts = Vec::from_iter(parameters.iter().map(|_| count(round, rng)));
         let arguments =
             parameters.iter().zip(&counts).map(|(parameter, &count)| match &parameter.ty {
                 Type::Buffer(buffer) => {
@@ -89,11 +94,13 @@ impl Dice {
                         Length::Var(slot) => counts[slot.0],
                     };
                     Datum::Parts(
-                        (0..count).map(|_| self.value(&buffer.element, style, rng)).collect(),
+                        (0..count)
+                            .map(|_| self.value(&buffer.element, style, round, rng))
+                            .collect(),
                     )
                 }
                 ty if *ty == Type::INDEX => Datum::Int(count as u64),
-                ty => self.value(ty, style, rng),
+                ty => self.value(ty, style, round, rng),
             });
         Input::new(module, function, arguments.collect())
     }

@@ -10,7 +10,7 @@ use crate::inputs::Dice;
 use crate::low::FunctionId;
 use crate::run::{Channel, Event, Input, Level, Observer, Run, Trace};
 
-/// A search ends after so many rounds over the functions, or so many steps.
+/// A search ends after so many rounds over the functions, or with the round that passes so many steps.
 const MOST_ROUNDS: u64 = 200;
 const MOST_STEPS: u64 = 40_000_000;
 /// The most steps of one run, unless `--fuel` says otherwise.
@@ -121,32 +121,40 @@ pub(crate) fn search(
         Origin::Given(input) => std::slice::from_ref(&input.function),
         Origin::Drawn(functions) => functions,
     };
-    for (round, &function) in
-        (0..MOST_ROUNDS).flat_map(|round| functions.iter().map(move |it| (round, it)))
-    {
-        let first = match origin {
-            Origin::Given(input) => input.clone(),
-            Origin::Drawn(_) => dice.input(module, function, request.seed, round),
-        };
-        // The twin's choices do not depend on the origin, so a search from a leak's first input finds it again.
-        let second =
-            dice.twin(module, &first, round % 2 == 1, &mut Rng::for_case(request.seed, round));
-        let inputs = [first, second];
-        search.pairs += 1;
-        for &level in levels {
-            let pair = Pair::run(build, level, &inputs, fuel, 0)?;
-            if pair.leaks() {
-                search.leak = Some(Pair::run(build, level, &inputs, fuel, MOST_EVENTS)?);
+    for round in 0..MOST_ROUNDS {
+        for &function in functions {
+            let first = match origin {
+                Origin::Given(input) => input.clone(),
+                Origin::Drawn(_) => dice.input(module, function, request.seed, round),
+            };
+            let inputs = with_twin(build, &dice, first, request.seed, round);
+            search.pairs += 1;
+            for &level in levels {
+                let pair = Pair::run(build, level, &inputs, fuel, 0)?;
+                if pair.leaks() {
+                    search.leak = Some(Pair::run(build, level, &inputs, fuel, MOST_EVENTS)?);
+                    return Ok(search);
+                }
+                steps += pair.steps + setup_cost(&inputs[0], build);
+                search.events += pair.traces[0].count;
+            }
+            if request.timeout.is_some_and(|limit| started.elapsed() > limit) {
                 return Ok(search);
             }
-            steps += pair.steps + setup_cost(&inputs[0], build);
-            search.events += pair.traces[0].count;
         }
-        if steps > MOST_STEPS || request.timeout.is_some_and(|limit| started.elapsed() > limit) {
+        if steps > MOST_STEPS {
             break;
         }
     }
     Ok(search)
+}
+
+/// The twin's choices do not depend on the origin, so a search from a leak's first input finds it again.
+fn with_twin(build: &Build, dice: &Dice, first: Input, seed: u64, round: u64) -> [Input; 2] {
+    let parameters = build.module().function(first.function).parameters();
+    let with_globals = round % 2 == 1 || !parameters.iter().any(|it| it.ty.holds_secret());
+    let second = dice.twin(build.module(), &first, with_globals, &mut Rng::for_case(seed, round));
+    [first, second]
 }
 
 /// Roughly the steps that it is worth to set a run up.

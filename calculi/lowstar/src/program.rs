@@ -19,7 +19,7 @@ use crate::plant::{PLANTS, Plant};
 use crate::run::{Input, Level, MOST_CALLS, Observer, Run, STACK_BYTES, Stop, Trace};
 use crate::{cflat, stages, syntax};
 
-/// Without `--call`, `diff` makes so many calls of each export, and at most so many in all.
+/// Without `--call`, `diff` makes so many calls of each export, and fewer of each if that is too many in all.
 const CALLS_OF_EACH: u64 = 4;
 const MOST_DRAWN_CALLS: usize = 400;
 /// A watched run of WebAssembly is recorded first, and so has a limit.
@@ -154,7 +154,12 @@ impl Program {
         }
         let mut stages = vec![("constant time".to_owned(), stages::constant_time(&build)?)];
         if build.module().takes_secrets(&build.exports) {
-            stages.push(("paired runs".to_owned(), stages::paired_runs(&build, &origin, request)?));
+            let paired = stages::paired_runs(&build, &origin, request)?;
+            if paired.verdict == Verdict::Insecure {
+                // A report has room for one stage's diagnostics, and two runs say more than a doubt.
+                stages[0].1.diagnostics.clear();
+            }
+            stages.push(("paired runs".to_owned(), paired));
         }
         Ok(stages)
     }
@@ -270,10 +275,13 @@ impl Calculus for Program {
             drawn.arguments = dice.input(module, id, request.seed, round).show_arguments(module);
             drawn
         };
-        calls.take(MOST_DRAWN_CALLS).map(draw).collect()
+        calls.take(MOST_DRAWN_CALLS.max(functions.len())).map(draw).collect()
     }
 
     fn stages(&self, request: &Request) -> Vec<(String, Outcome)> {
+        if self.checked.is_err() {
+            return Vec::new();
+        }
         self.try_stages(request).unwrap_or_else(|error| vec![("compile".to_owned(), error.into())])
     }
 

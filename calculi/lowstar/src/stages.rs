@@ -24,7 +24,9 @@ pub(crate) fn constant_time(build: &Build) -> Result<Outcome, Diagnostic> {
                     .with_span(compiled.spans[number])
                     .with_label(format!("instruction {number}"));
             }
-            Outcome::because(Verdict::Unproven, diagnostic)
+            let note =
+                "the analysis cannot rule this out; only two runs that part would show a leak";
+            Outcome::because(Verdict::Unproven, diagnostic.with_note(note))
         }
     })
 }

@@ -20,6 +20,8 @@ pub(crate) struct Language {
     pub(crate) observed: &'static [&'static str],
     pub(crate) premises: &'static [&'static Premise],
     pub(crate) plants: &'static [(&'static str, &'static str)],
+    /// Whether its stages owe nothing to its checker, so that `verify --unchecked` runs them too.
+    pub(crate) proves_unchecked: bool,
     pub(crate) parse: Parse,
     pub(crate) generator: fn(Option<&str>) -> Box<dyn Generator>,
 }
@@ -34,9 +36,14 @@ impl Language {
             observed: P::OBSERVED,
             premises: P::PREMISES,
             plants: P::PLANTS,
+            proves_unchecked: false,
             parse: |sources, file| Ok(Box::new(P::parse(sources, file)?)),
             generator: |plant| Box::new(G::new(plant)),
         }
+    }
+
+    pub(crate) const fn proving_unchecked(self) -> Language {
+        Language { proves_unchecked: true, ..self }
     }
 
     pub(crate) fn named(name: &str) -> Result<&'static Language, Diagnostic> {

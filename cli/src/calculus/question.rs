@@ -224,7 +224,8 @@ fn verify(
         let at = call.filter(|_| is_shown).map(|it| format!(", at {it}")).unwrap_or_default();
         stages.add("compare runs", comparison.verdict, format!("{}{at}", comparison.detail));
     }
-    let proofs = if request.unchecked { Vec::new() } else { program.stages(request) };
+    let proves = !request.unchecked || language.proves_unchecked;
+    let proofs = if proves { program.stages(request) } else { Vec::new() };
     proofs.iter().try_for_each(|(name, outcome)| stages.add_outcome(name, outcome))?;
 
     let caveat = if request.unchecked { ", but types were not checked" } else { "" };

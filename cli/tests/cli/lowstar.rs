@@ -43,7 +43,18 @@ fn verify_refutes_a_compiler_that_branches_on_a_secret() {
         folder.json(&format!("verify {mended} --plant branching-select --explore leak.html"));
     assert_eq!(report["verdict"], "refuted");
     assert_eq!(report["evidence"]["paired runs"]["call"], "substitute");
+    assert!(report["errors"][0]["message"].as_str().unwrap().starts_with("two runs"));
     assert!(String::from_utf8(folder.read("leak.html")).unwrap().contains("Leak in WebAssembly"));
+}
+
+#[test]
+fn verify_finds_a_leak_without_the_checker() {
+    let folder = Folder::with("wrong.low", "fn main() -> u32 { true }");
+    let report = folder.json(&format!("verify {} --unchecked", example("leaky")));
+    assert_eq!(report["verdict"], "refuted");
+    assert_eq!(report["evidence"]["paired runs"]["level"], "lowstar");
+    assert_eq!(folder.verdict(&format!("verify {} --unchecked", example("mended"))), "verified");
+    assert_eq!(folder.verdict("verify wrong.low --unchecked"), "refuted");
 }
 
 #[test]

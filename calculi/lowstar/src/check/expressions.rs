@@ -106,6 +106,10 @@ impl<'a> Checker<'a> {
                 let buffer = Term::new(Form::Global(*id), ty.clone(), span);
                 Ok(super::buffers::read(buffer, Term::index(0, span), span))
             }
+            None if matches!(name, "return" | "break" | "continue") => {
+                Err(Diagnostic::at(span, format!("there is no `{name}`"))
+                    .with_help("put what follows under an `if`, or end the loop by its condition"))
+            }
             None => {
                 let globals = self.names.globals.keys().map(String::as_str);
                 Err(unknown("variable", name, span, self.scope.keys().copied().chain(globals)))

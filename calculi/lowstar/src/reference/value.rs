@@ -55,7 +55,12 @@ impl Value {
 /// A part of a buffer, which must lie inside it.
 pub(super) fn narrow(whole: Pointer, start: u64, count: u64, span: Span) -> Result<Pointer, Stop> {
     if start + count > whole.length.into() {
-        let part = if count == 1 { format!("index {start}") } else { format!("{start}..+{count}") };
+        let part = match (start as u32).overflowing_add(count as u32) {
+            _ if count == 1 => format!("index {start}"),
+            // The count of a range that ends before its start has wrapped.
+            (end, true) if count > start => format!("{start}..{end}"),
+            _ => format!("{start}..+{count}"),
+        };
         let message = format!("{part} is outside a buffer of length {}", whole.length);
         return Err(Stop::Fault(Fault::OutOfBounds, span, message));
     }

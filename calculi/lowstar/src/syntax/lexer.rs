@@ -47,6 +47,11 @@ pub(super) fn tokens(text: &str, file: FileId) -> Result<Vec<Token<'_>>, Diagnos
                 _ => Diagnostic::at(span, format!("unexpected character {first:?}")),
             });
         };
+        // The lexer falls back on `/` when a comment has no end.
+        if class == Class::Sign && text[bytes.start..].starts_with("/*") {
+            let span = Span::new(file, bytes.start..bytes.start + 2);
+            return Err(Diagnostic::at(span, "this comment is not closed"));
+        }
         tokens.push(Token { class, text: &text[bytes.clone()], span: Span::new(file, bytes) });
     }
     let end = text.trim_end().len();

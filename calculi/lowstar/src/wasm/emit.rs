@@ -98,7 +98,7 @@ pub(super) fn function(
     emitter.body
 }
 
-fn access(size: u32, offset: u32) -> MemArg {
+pub(super) fn access(size: u32, offset: u32) -> MemArg {
     MemArg { offset: offset.into(), align: size.ilog2(), memory_index: 0 }
 }
 

@@ -6,8 +6,8 @@ use wasm_encoder::{
 };
 use zarf_evidence::Diagnostic;
 
-use super::emit::{self, Body, Places, STACK_POINTER, constant, value_type};
-use super::{Compiled, MOST_PAGES, PAGE_BYTES, STACK_FLOOR};
+use super::emit::{self, Body, Places, STACK_POINTER, access, constant, value_type};
+use super::{Compiled, MOST_PAGES, OVERFLOW_FLAG, PAGE_BYTES, STACK_FLOOR};
 use crate::cflat::image::{Globals, Image};
 use crate::cflat::{Function, Op, Optimiser};
 use crate::low::{self, FunctionId, Module, Width};
@@ -59,12 +59,8 @@ pub(crate) fn compile(
     for (index, Needed { id, function, .. }) in needed[..exports.len()].iter().enumerate() {
         let source = module.function(*id);
         sections.exports.export(&export_name(source), ExportKind::Func, sections.functions.len());
-        sections.add(
-            source,
-            function,
-            entrance(source, function, index, stack_top),
-            &mut compiled,
-        )?;
+        let body = entrance(source, function, index, &compiled);
+        sections.add(source, function, body, &mut compiled)?;
     }
     compiled.bytes = sections.finish(&globals.image);
     if let Err(error) = wasmparser::validate(&compiled.bytes) {
@@ -122,8 +118,12 @@ fn deepest_stack(needed: &[Needed]) -> Option<u32> {
 }
 
 /// What is exported for a function. It empties the stack, which a trap may have left in use, and narrows the arguments.
-fn entrance(source: &low::Function, function: &Function, index: usize, stack_top: u32) -> Body {
-    let mut code = vec![constant(stack_top), I::GlobalSet(STACK_POINTER)];
+fn entrance(source: &low::Function, function: &Function, index: usize, module: &Compiled) -> Body {
+    let mut code = vec![constant(module.stack_top), I::GlobalSet(STACK_POINTER)];
+    if !module.stack_suffices {
+        // Or a later fault would be taken for an earlier call's full stack.
+        code.extend([constant(OVERFLOW_FLAG), constant(0), I::I32Store8(access(1, 0))]);
+    }
     for number in 0..function.arity {
         code.push(I::LocalGet(number as u32));
         match source.parameters().get(number).and_then(|parameter| parameter.ty.width()) {

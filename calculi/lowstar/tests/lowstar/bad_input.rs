@@ -22,6 +22,7 @@ fn a_syntax_error_is_at_the_first_token_that_cannot_go_on() {
         ("fn f() { é }", "unexpected character 'é'", 10),
         ("fn f() { \"abc }", "this string is not closed", 10),
         ("fn f() { hex\"abc\" }", "a hex string holds two hexadecimal digits a byte", 10),
+        ("fn f() { 1 /* 2 }", "this comment is not closed", 12),
         ("fn f() { 12i32 }", "this is not a number", 10),
         ("fn f() { 18446744073709551616 }", "this number does not fit in 64 bits", 10),
         ("fn f() { 1 < 2 < 3 }", "comparisons do not chain", 16),
@@ -29,6 +30,14 @@ fn a_syntax_error_is_at_the_first_token_that_cannot_go_on() {
         ("fn f(b: [u8]) {}", "expected `;`, found `]`", 12),
     ] {
         assert_eq!(syntax_error(text), (message.to_owned(), column));
+    }
+}
+
+#[test]
+fn a_jump_is_named_as_missing() {
+    for word in ["return", "break", "continue"] {
+        let (_, program) = load(&format!("fn f() {{ while true {{ {word}; }} }}"));
+        assert_eq!(program.check(&Request::default()).summary, format!("there is no `{word}`"));
     }
 }
 

@@ -63,6 +63,15 @@ fn each_channel_is_doubted_and_shown() {
     }
 }
 
+/// A search ends with the round that uses up its steps, as setting up these large globals does at once.
+#[test]
+fn a_costly_round_still_varies_the_secrets_of_every_export() {
+    let text = "const TABLE: [u8; 3_400_000] = [0; 3_400_000]; static KEY: secret u64 = 0;
+                export fn quiet(s: secret u8) {}
+                export fn loud() { if KEY == 0 {} }";
+    assert_eq!(verdicts(text, &Request::default()), [Unproven, Insecure]);
+}
+
 #[test]
 fn a_secret_that_is_left_in_public_is_doubted() {
     for text in [

@@ -139,3 +139,27 @@ fn drawn_calls_include_a_large_index() {
     let calls = program.runs(&Request::default());
     assert!(calls.iter().any(|call| everywhere(&program, call).verdict == Verdict::Fault));
 }
+
+#[test]
+fn a_drawn_field_is_small_enough_to_be_a_length() {
+    let program = accepted(
+        "struct Text { size: u32 }
+         export fn f(t: Text, held: [Text; 1], b: [u8; 151]) -> u8 { b[t.size] + b[held[0].size] }",
+    );
+    for call in program.runs(&Request::default()) {
+        assert_eq!(everywhere(&program, &call).verdict, Verdict::Finished);
+    }
+}
+
+#[test]
+fn every_export_is_called_however_many_there_are() {
+    let program = accepted(&String::from_iter((0..450).map(|n| format!("export fn f{n}() {{}}"))));
+    assert_eq!(program.runs(&Request::default()).len(), 450);
+}
+
+#[test]
+fn a_range_that_ends_before_its_start_is_shown_as_written() {
+    let program = accepted("fn main() { [0; 8][5..3]; }");
+    let fault = everywhere(&program, &Request::default());
+    assert_eq!(fault.summary, "5..3 is outside a buffer of length 8");
+}
