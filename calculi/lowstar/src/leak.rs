@@ -13,6 +13,8 @@ use crate::run::{Channel, Event, Input, Level, Observer, Run, Trace};
 /// A search ends after so many rounds over the functions, or with the round that passes so many steps.
 const MOST_ROUNDS: u64 = 200;
 const MOST_STEPS: u64 = 40_000_000;
+/// How often a twin is drawn, while its secrets come out the same.
+const MOST_DRAWS: usize = 8;
 /// The most steps of one run, unless `--fuel` says otherwise.
 pub(crate) const FUEL: u64 = 20_000_000;
 /// How many events are kept to find where two traces part.
@@ -153,7 +155,9 @@ pub(crate) fn search(
 fn with_twin(build: &Build, dice: &Dice, first: Input, seed: u64, round: u64) -> [Input; 2] {
     let parameters = build.module().function(first.function).parameters();
     let with_globals = round % 2 == 1 || !parameters.iter().any(|it| it.ty.holds_secret());
-    let second = dice.twin(build.module(), &first, with_globals, &mut Rng::for_case(seed, round));
+    let rng = &mut Rng::for_case(seed, round);
+    let mut twins = (0..MOST_DRAWS).map(|_| dice.twin(build.module(), &first, with_globals, rng));
+    let second = twins.find(|twin| *twin != first).unwrap_or_else(|| first.clone());
     [first, second]
 }
 

@@ -55,7 +55,7 @@ impl Stop {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Input {
     pub function: FunctionId,
     pub arguments: Vec<Datum>,
