@@ -55,8 +55,7 @@ impl<'a> Narrator<'a> {
                 return Step::new(rule.name(), depth, main.span, format!("fun {}", main.name));
             }
             Effect::Bound(variable, value) => {
-                let after = Site { position: site.position + 1, ..site };
-                format!("{} = {}", self.listing.variable(after, variable), self.value(value))
+                format!("{} = {}", self.listing.variable(site, variable), self.value(value))
             }
             Effect::Called(function, arguments) => {
                 format!("calls {}", self.application(Callee::Function(function), arguments))

@@ -74,32 +74,3 @@ fn first_surplus(some: &[(i32, i32)], all: &[(i32, i32)]) -> Option<(i32, i32)> 
     let mut rest = all.into_iter();
     some.into_iter().find(|&write| !rest.any(|it| it == write))
 }
-
-#[cfg(test)]
-mod tests {
-    use zarf_isa::{Fault, Value};
-
-    use super::Relation::*;
-    use super::*;
-
-    #[test]
-    fn only_input_or_an_unfinished_strict_run_excuses_another_value() {
-        let run =
-            |ending, words: &[i32]| Run::new(ending, words.iter().map(|&it| (0, it)).collect(), 0);
-        let done = |value, words| run(Ending::Finished(Value::int(value)), words);
-        let table = [
-            (done(1, &[5, 6]), done(1, &[5, 6]), true, Same),
-            (done(1, &[5, 6]), done(1, &[6]), false, Writes { undemanded: 1, reordered: false }),
-            (done(1, &[5, 6]), done(1, &[6, 5]), false, Writes { undemanded: 0, reordered: true }),
-            (done(1, &[5, 6]), done(1, &[5, 5]), false, WrongWrite(0, 5)),
-            (done(1, &[]), done(2, &[]), false, WrongEnding),
-            (done(1, &[]), done(2, &[]), true, Reads),
-            (done(1, &[]), run(Ending::Fault(Fault::NeedsItself), &[]), false, WrongEnding),
-            (done(1, &[]), run(Ending::OutOfFuel, &[]), false, Unknown),
-            (run(Ending::OutOfFuel, &[]), done(1, &[]), false, Unfinished),
-        ];
-        for (strict, lazy, reads, expected) in table {
-            assert_eq!(Relation::of(&strict, &lazy, || reads), expected);
-        }
-    }
-}

@@ -89,8 +89,8 @@ pub(super) struct State<'a> {
     nodes: Vec<Node>,
     unread: Vec<Reference>,
     most_nodes: usize,
-    /// Whether nothing but [`LAZY_READING_STEPS`] bounds the work of reading, and the step that they count from.
-    is_unbounded: bool,
+    /// The steps that reading may take if nothing else bounds its work, and the step that they count from.
+    patience: Option<u64>,
     sure_at: u64,
 }
 
@@ -110,7 +110,7 @@ impl<'a> State<'a> {
             nodes: Vec::new(),
             unread: Vec::new(),
             most_nodes: nodes.unwrap_or(LAZY_NODES),
-            is_unbounded: nodes.is_none() && options.fuel.is_none(),
+            patience: (nodes.is_none() && options.fuel.is_none()).then_some(LAZY_READING_STEPS),
             sure_at: 0,
         }
     }
@@ -177,7 +177,7 @@ impl<'a> State<'a> {
         if self.nodes.len() <= LAZY_SURE_NODES {
             self.sure_at = self.limits.steps();
         }
-        let is_late = self.is_unbounded && self.limits.steps() - self.sure_at > LAZY_READING_STEPS;
+        let is_late = self.patience.is_some_and(|most| self.limits.steps() - self.sure_at > most);
         if is_late || self.nodes.len() >= self.most_nodes { None } else { self.unread.pop() }
     }
 
@@ -190,5 +190,31 @@ impl<'a> State<'a> {
             }
             _ => Shape::Function,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn reading_with_no_other_bound_stops_at_the_first_late_node() {
+        let text = "data S = S S  fun main : S = let rec s = S s in result s";
+        let options = Options::default();
+        let (sources, path) = (&mut zarf_evidence::Sources::new(), "test.zarf".as_ref());
+        let program = zarf_isa::load(sources, path, text, &options.rules).unwrap();
+        let inputs = Inputs::new();
+        let patience = |options| State::new(&program, &inputs, &options).patience;
+        assert_eq!(patience(options.clone()), Some(1 << 28));
+        assert_eq!(patience(options.clone().with_fuel(Some(1))), None);
+        assert_eq!(patience(options.clone().with_value_nodes(1)), None);
+
+        // Each node after the first takes two steps: `lookup` and `read`.
+        for (steps, nodes) in [(0, 65), (9, 69), (10, 70)] {
+            let mut state = State::new(&program, &inputs, &options);
+            state.patience = Some(steps);
+            let ending = (0..1000).find_map(|_| state.step().err());
+            assert!(matches!(ending, Some(Ending::Finished(it)) if it.nodes() == nodes), "{steps}");
+        }
     }
 }

@@ -1,13 +1,18 @@
-//! Tests of both interpreters.
+//! Tests of the three interpreters.
 
+mod by_need;
 mod limits;
+mod memory;
+mod relation;
 mod rules;
+mod stepper;
+mod traces;
 
 use std::path::Path;
 
 use zarf_evidence::Sources;
 use zarf_isa::{Ending, Inputs, Program};
-use zarf_semantics::{Options, Outcome, big, small};
+use zarf_semantics::{Options, Outcome, big, need, small};
 
 /// The interpreters look at no types, so the tests write none.
 const PRELUDE: &str = "con Nil  con Cons head tail  fun id x = result x";
@@ -17,6 +22,11 @@ fn load(text: &str, options: &Options) -> Program {
     let program =
         zarf_isa::load(&mut Sources::new(), Path::new("test.zarf"), &*text, &options.rules);
     program.unwrap_or_else(|error| panic!("{error:?} in {text}"))
+}
+
+/// Fuel enough for a short program, so that a broken rule fails its test and does not hang it.
+fn fuelled() -> Options {
+    Options::default().with_fuel(Some(20_000))
 }
 
 fn inputs() -> Inputs {
@@ -30,6 +40,16 @@ fn both(text: &str, options: &Options) -> [Outcome; 2] {
         big::observe(&program, &inputs, options, |_| {}),
         small::observe(&program, &inputs, options, |_| {}),
     ]
+}
+
+fn lazily(text: &str, options: &Options) -> Outcome {
+    need::observe(&load(text, options), &inputs(), options, |_| {})
+}
+
+/// As [`both`], and then by need.
+fn all(text: &str, options: &Options) -> [Outcome; 3] {
+    let [big, small] = both(text, options);
+    [big, small, lazily(text, options)]
 }
 
 /// The value, the fault or else the verdict.

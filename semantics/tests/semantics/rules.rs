@@ -1,11 +1,10 @@
 use std::collections::BTreeSet;
-use std::ops::ControlFlow;
 
-use zarf_evidence::{Named, RuleSet, Step};
-use zarf_isa::{Ending, Listing, flaws};
-use zarf_semantics::{Options, big, small};
+use zarf_evidence::{Named, RuleSet};
+use zarf_isa::{Listing, flaws};
+use zarf_semantics::{big, small};
 
-use crate::{both, inputs, load, summary};
+use crate::{all, both, fuelled, inputs, load, summary};
 
 const EVERY_RULE: &str = "
 fun three a b c = result (add a (mul b c))
@@ -21,7 +20,7 @@ fun main =
 
 #[test]
 fn one_program_uses_every_rule_and_both_agree_on_it() {
-    let (options, inputs) = (Options::default(), inputs());
+    let (options, inputs) = (fuelled(), inputs());
     let program = load(EVERY_RULE, &options);
     let (mut big_rules, mut small_rules) = (Vec::new(), Vec::new());
     let big = big::observe(&program, &inputs, &options, |rule| big_rules.push(rule));
@@ -48,7 +47,11 @@ fn each_fault_has_its_name_and_place() {
         ("let y = Cons 1 2 3 in result y", "apply-constructor", "let y"),
         ("let y = id Cons 1 2 3 in result y", "apply-constructor", "let y"),
         ("let y = id 1 2 in result y", "too-many-arguments", "let y"),
-        ("let y = id Nil 2 in result 0", "too-many-arguments", "let y"),
+        ("let y = id Nil 2 in case y of { else => result 0 }", "too-many-arguments", "let y"),
+        ("let y = f 0 3 in result y  fun f x = let z = id add 1 2 in result z", "too-many-arguments", "let y"),
+        ("let y = f 0 3 in result y  fun f x = let z = x 1 in result z", "apply-integer", "let z"),
+        ("let y = f 0 3 in result y  fun f x = let z = id Cons 1 2 3 in result z", "apply-constructor", "let z"),
+        ("let y = f 0 3 in result y  fun f x = case x of { 1 => result id }", "no-branch-for-integer", "case"),
         ("let y = id id id 1 2 in result y", "too-many-arguments", "let y"),
         ("let y = putint 0 1 2 in result y", "oversaturated-primitive", "let y"),
         ("let p = putint 0 in let y = id p Nil 2 in result y", "oversaturated-primitive", "let y"),
@@ -59,14 +62,18 @@ fn each_fault_has_its_name_and_place() {
         ("case 0 of { Nil => result 0  0 => result 1 }", "constructor-pattern-on-integer", "case"),
         ("case 0 of { 1 => result 0 }", "no-branch-for-integer", "case"),
         ("case Nil of { Cons h t => result 0 }", "no-branch-for-data", "case"),
-        ("let rec y = Cons 1 y in result y", "malformed-instruction", "let rec y"),
         ("let x = 1 in let y = getint 9 in result y", "input-exhausted", "let y"),
         ("let y = id getint 9 in result y", "input-exhausted", "let y"),
     ];
-    for (body, expected, instruction) in table {
-        let (text, options) = (format!("fun main = {body}"), Options::default());
+    let only_strict = [
+        ("let y = id Nil 2 in result 0", "too-many-arguments", "let y"),
+        ("let rec y = Cons 1 y in result y", "malformed-instruction", "let rec y"),
+    ];
+    let rows = table.map(|row| (row, 3)).into_iter().chain(only_strict.map(|row| (row, 2)));
+    for ((body, expected, instruction), engines) in rows {
+        let (text, options) = (format!("fun main = {body}"), fuelled());
         let program = load(&text, &options);
-        for outcome in both(&text, &options) {
+        for outcome in all(&text, &options.with_value_nodes(9)).into_iter().take(engines) {
             assert_eq!(summary(&outcome), expected, "{body}");
             assert_eq!(outcome.run.outputs, [], "{body}");
             let blamed = Listing::new(&program).instruction(outcome.site.unwrap());
@@ -78,7 +85,21 @@ fn each_fault_has_its_name_and_place() {
 #[test]
 fn a_pattern_after_the_match_is_never_tried() {
     let text = "fun main = case 0 of { 0 => result 1  Nil => result 2 }";
-    assert_eq!(both(text, &Options::default()).each_ref().map(summary), ["1", "1"]);
+    assert_eq!(all(text, &fuelled()).each_ref().map(summary), ["1"; 3]);
+}
+
+#[test]
+fn a_value_is_read_as_far_as_asked() {
+    let text = "fun main = result (Cons (add 1) (Cons -2 Nil))";
+    for (nodes, expected) in [
+        (0, "..."),
+        (2, "Cons <fun> ..."),
+        (4, "Cons <fun> (Cons -2 ...)"),
+        (5, "Cons <fun> (Cons -2 Nil)"),
+    ] {
+        let outcomes = all(text, &fuelled().with_value_nodes(nodes));
+        assert_eq!(outcomes.each_ref().map(summary), [expected; 3]);
+    }
 }
 
 #[test]
@@ -98,9 +119,28 @@ fn each_flaw_has_a_counterexample() {
     ];
     for (flaw, body, expected) in table {
         let text = format!("fun main = {body}");
-        let printed = Options::default().with_rules(RuleSet::mended().with_flaw(flaw));
+        let printed = fuelled().with_rules(RuleSet::mended().with_flaw(flaw));
         assert_eq!(both(&text, &printed).each_ref().map(summary), expected, "{body}");
-        assert_eq!(both(&text, &Options::default()).each_ref().map(summary), ["1", "1"], "{body}");
+        assert_eq!(both(&text, &fuelled()).each_ref().map(summary), ["1", "1"], "{body}");
+    }
+}
+
+#[test]
+fn a_flaw_spares_what_the_print_has_a_rule_for() {
+    for (flaw, body, expected) in [
+        (&flaws::BIG_LET, "result (putint 0 (getint 0))", "10"),
+        (&flaws::BIG_LET, "result (1 2)", "apply-integer"),
+        (&flaws::RETURN_CLOSURE, "let x = id 1 in result x", "1"),
+        (&flaws::RETURN_CLOSURE, "result (id not -2)", "1"),
+        (&flaws::CASE_ELSE, "case 0 of { else => result 1 }", "1"),
+        (&flaws::COPY, "let f = id in let g = f in result (g 1)", "1"),
+        (&flaws::LOOKUP, "let x = add 1 2 in result (id x)", "3"),
+        (&flaws::LOOKUP, "let x = 1 in result (f 0 x)  fun f _ = result id", "1"),
+        (&flaws::PARTIAL, "let f = id in result (f 1)", "1"),
+    ] {
+        let printed = fuelled().with_rules(RuleSet::mended().with_flaw(flaw));
+        let outcomes = both(&format!("fun main = {body}"), &printed);
+        assert_eq!(outcomes.each_ref().map(summary), [expected; 2], "{body}");
     }
 }
 
@@ -110,47 +150,10 @@ fn what_the_printed_typing_rules_let_through_is_stuck() {
         (&flaws::RECURSIVE_LET, "let x = Cons 1 x in result x"),
         (&flaws::BINDERS, "case (Cons 1 Nil) of { Cons h => result h }"),
     ] {
-        let printed = Options::default().with_rules(RuleSet::mended().with_flaw(flaw));
+        let printed = fuelled().with_rules(RuleSet::mended().with_flaw(flaw));
         assert_eq!(
-            both(&format!("fun main = {body}"), &printed).each_ref().map(summary),
-            ["stuck"; 2]
+            all(&format!("fun main = {body}"), &printed).each_ref().map(summary),
+            ["stuck"; 3]
         );
-    }
-}
-
-#[test]
-fn traces_say_what_each_step_did() {
-    let (options, inputs) = (Options::default(), inputs());
-    let text = "fun main = let f = add 1 in let x = id f 2 in case x of { else => result x }";
-    let program = load(text, &options);
-    let mut lines = Vec::new();
-    let mut read = |step: Step| {
-        let did = step.text.rsplit("-- ").next().unwrap();
-        lines.push(format!("{} {}: {did}", step.depth, step.rule));
-        ControlFlow::Continue(())
-    };
-    big::trace(&program, &inputs, &options, &mut read);
-    small::trace(&program, &inputs, &options, &mut read);
-    #[rustfmt::skip]
-    assert_eq!(lines, [
-        "0 program: fun main", "0 let-prim: f = <add 1>", "0 let-fun: calls id <add ...> 2",
-        "2 result: gives <add 1>", "1 apply-rest: with the arguments left over, gives 3",
-        "0 case-else2: matches 3", "0 result: gives 3",
-        "0 program: fun main", "0 let-partial: f = <add 1>", "0 let-oversat: calls id <add ...>",
-        "2 result-clo: gives <add 1>", "1 let-prim: with the arguments left over, gives 3",
-        "1 result-var: with the arguments left over, gives 3", "0 case-lit-else: matches 3", "0 result-final: gives 3",
-    ]);
-}
-
-#[test]
-fn a_reader_can_stop_an_endless_trace() {
-    let (options, inputs) = (Options::default(), inputs());
-    let program = load("fun main = result main", &options);
-    let stop = |_| ControlFlow::Break(());
-    for outcome in [
-        big::trace(&program, &inputs, &options, stop),
-        small::trace(&program, &inputs, &options, stop),
-    ] {
-        assert_eq!((outcome.run.ending, outcome.run.steps), (Ending::OutOfFuel, 1));
     }
 }
