@@ -55,7 +55,7 @@ impl Relation {
                     reordered: !lazy.outputs.iter().all(|write| in_order.any(|it| it == write)),
                 }
             }
-            Ending::Finished(other) if !(other.is_whole() && value.is_whole()) => {
+            Ending::Finished(other) => {
                 let nodes = other.nodes().min(value.nodes());
                 let is_alike = other.shortened(nodes) == value.shortened(nodes);
                 if is_alike { Relation::Unknown } else { Relation::WrongEnding }

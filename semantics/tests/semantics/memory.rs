@@ -11,8 +11,11 @@ fn wide(body: &str) -> String {
 #[test]
 fn a_written_word_counts_as_64_bytes() {
     let text = "fun main = let _ = putint 0 1 in result main";
-    for outcome in both(text, &fuelled().with_memory(100 * 64 - 1)) {
-        assert_eq!((&*summary(&outcome), outcome.run.outputs.len()), ("out-of-memory", 100));
+    // The write that goes over the limit is the last.
+    for (bytes, writes) in [(100 * 64 - 1, 100), (100 * 64, 101)] {
+        for outcome in both(text, &fuelled().with_memory(bytes)) {
+            assert_eq!((&*summary(&outcome), outcome.run.outputs.len()), ("out-of-memory", writes));
+        }
     }
 }
 
@@ -20,6 +23,7 @@ fn a_written_word_counts_as_64_bytes() {
 fn what_a_run_holds_is_charged_at_about_its_size() {
     let fields = " _".repeat(101);
     // `f 50 x` holds 50 times this many words: in data, waiting arguments or waiting calls.
+    // `less` takes some memory and gives it back, which must leave the rest charged.
     for (words, again) in [
         (100, "result (f m (Wide x *))".to_owned()),
         (100, "result (f m x *)".to_owned()),
@@ -29,7 +33,8 @@ fn what_a_run_holds_is_charged_at_about_its_size() {
     ] {
         let text = wide(&format!(
             "result (f 50 (Wide 0 *))
-             fun f n x = case n of {{ 0 => result 0  else => let m = sub n 1 in {again} }}"
+             fun f n x = case n of {{ 0 => result 0  else => let m = less n in {again} }}
+             fun less n = let _ = Nil in result (sub n 1)"
         ));
         for (bytes, is_enough) in [(8, false), (if words < 100 { 160 } else { 48 }, true)] {
             let outcomes = all(&text, &fuelled().with_memory(50 * words * bytes + 2000));
@@ -49,6 +54,18 @@ fn a_strict_run_gets_back_what_it_no_longer_holds() {
         );
         let outcomes = both(&text, &fuelled().with_memory(1000));
         assert_eq!(outcomes.each_ref().map(summary), ["7"; 2], "{turn}");
+    }
+}
+
+#[test]
+fn a_lazy_run_that_piles_up_thunks_waiting_cases_or_unread_fields_runs_out_of_memory() {
+    for body in [
+        "result (f 0)  fun f x = result (f (Wide x *))",
+        "let x = Wide 0 * in case (f x *) of { else => result 0 }  fun f x = result main",
+        "let rec x = Wide x * in result x",
+    ] {
+        let outcome = lazily(&wide(body), &fuelled().with_memory(1 << 20));
+        assert_eq!(summary(&outcome), "out-of-memory", "{body}");
     }
 }
 

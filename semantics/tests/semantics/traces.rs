@@ -52,14 +52,16 @@ fn traces_say_what_each_step_did() {
 
 #[test]
 fn a_call_is_one_deeper_than_the_let_that_waits_for_it() {
-    let [big, small, _] =
-        traces("fun main = let x = id 1 in let t = not in let f = id t in result x");
+    let [big, small, _] = traces(
+        "fun main = let x = id 1 in let t = not in let f = id t in case x of { 1 => result x }",
+    );
     #[rustfmt::skip]
     assert_eq!(lines(&[big, small].concat()), [
         "0 program: fun main", "0 let-fun: calls id 1", "1 result: gives 1", "0 let-prim: t = <not>",
-        "0 let-fun: calls id <not>", "1 result: gives <not>", "0 result: gives 1",
+        "0 let-fun: calls id <not>", "1 result: gives <not>", "0 case-lit: matches 1", "0 result: gives 1",
         "0 program: fun main", "0 let-sat: calls id 1", "1 result-var: gives 1", "0 let-partial: t = <not>",
-        "0 let-sat: calls id <not>", "1 result-clo-let: gives <not>", "0 result-final: gives 1",
+        "0 let-sat: calls id <not>", "1 result-clo-let: gives <not>", "0 case-lit: matches 1",
+        "0 result-final: gives 1",
     ]);
 }
 
