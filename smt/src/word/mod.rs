@@ -3,6 +3,8 @@
 mod fold;
 mod path;
 mod solver;
+#[cfg(test)]
+pub(crate) mod tests;
 mod text;
 mod unroll;
 mod z3_terms;

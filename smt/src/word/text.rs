@@ -1,9 +1,10 @@
 //! Terms as an SMT-LIB 2 script: a constant for each term, and an equation that defines it.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::rc::Rc;
 
-use zarf_netlist::{BinaryOp, Sort};
+use zarf_netlist::{BinaryOp, Bits, Sort};
 
 use super::{Op, Terms};
 
@@ -36,6 +37,9 @@ pub(crate) struct Script {
     /// The arrays that are filled with a word that is not constant, and that word.
     fills: Vec<(Text, String)>,
     addresses: Vec<Text>,
+    /// The pairs of arrays that take part in an equation.
+    compared: Vec<[Text; 2]>,
+    writes: u64,
 }
 
 /// A name that can stand in a quoted symbol or a comment.
@@ -57,6 +61,9 @@ fn sort_name(sort: Sort) -> String {
 impl Script {
     /// The script that asks whether these terms can all hold.
     pub(crate) fn query(mut self, asserted: &[Text]) -> String {
+        if !self.fills.is_empty() {
+            self.address_comparisons();
+        }
         // Not every solver can fill an array with an unknown. Saying what the array holds at each
         // address in use says less, so `unsat` still holds of the real array.
         for (array, word) in &self.fills {
@@ -73,6 +80,27 @@ impl Script {
             let _ = writeln!(self.text, "(assert {})", term.atom);
         }
         format!("(set-logic ALL)\n{}(check-sat)\n(reset)\n", self.text)
+    }
+
+    /// An equation of arrays speaks of every cell. These addresses stand for them all: one at which
+    /// each unequal pair differs, and so many others that some cell among them is never written.
+    fn address_comparisons(&mut self) {
+        let mut widths = BTreeSet::new();
+        for [a, b] in std::mem::take(&mut self.compared) {
+            let Sort::Array { index, .. } = a.sort else { unreachable!("they are arrays") };
+            let witness = self.declare(None, Sort::Bits(index));
+            let (a, b, at) = (a.atom, b.atom, witness.word());
+            let same = format!("(= (select {a} {at}) (select {b} {at}))");
+            let _ = writeln!(self.text, "(assert (=> {same} (= {a} {b})))");
+            self.addresses.push(witness);
+            widths.insert(index);
+        }
+        for index in widths {
+            for at in 0..=self.writes {
+                let at = self.apply(Op::Const(&Bits::new(index, at)), Sort::Bits(index));
+                self.addresses.push(at);
+            }
+        }
     }
 
     fn declare(&mut self, name: Option<String>, sort: Sort) -> Text {
@@ -100,6 +128,11 @@ impl Terms for Script {
     fn apply(&mut self, op: Op<'_, Text>, sort: Sort) -> Text {
         let is_bit = sort == Sort::Bits(1);
         let from_word = |word: String| if is_bit { format!("(= {word} #b1)") } else { word };
+        if let Op::Binary(BinaryOp::Eq, a, b) = &op
+            && a.sort.is_array()
+        {
+            self.compared.push([a.clone(), b.clone()]);
+        }
         let body = match op {
             Op::Const(bits) if is_bit => {
                 return Text { atom: bits.bit(0).to_string().into(), sort };
@@ -123,6 +156,7 @@ impl Terms for Script {
                 from_word(format!("(select {} {})", array.atom, at.word()))
             }
             Op::Write(array, at, word) => {
+                self.writes += 1;
                 self.addresses.push(at.clone());
                 format!("(store {} {} {})", array.atom, at.word(), word.word())
             }
