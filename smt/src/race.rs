@@ -122,8 +122,7 @@ impl<'r> Race<'r> {
     fn enter(&self, entry: &Entry, seats: &Seats, id: usize) -> Result<(), Halt> {
         let turn = Turn::wait(&self.limits, seats, id, entry.share);
         self.limits.check()?;
-        let context =
-            Context { engine: entry.engine, turn, options: self.options, notes: &self.notes };
+        let context = Context::new(entry.engine, turn, self.options, &self.notes);
         let finding = self.simplified.lift(entry.method.run(self.simplified.problem(), &context)?);
         let start = Instant::now();
         let answer = match self.check(finding) {
@@ -185,3 +184,6 @@ impl<'r> Race<'r> {
         found.drain(..).map(replay).collect()
     }
 }
+
+#[cfg(test)]
+mod tests;

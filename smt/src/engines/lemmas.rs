@@ -10,6 +10,7 @@ pub(super) struct WithLemmas<M>(pub(super) M);
 impl<M: Method> Method for WithLemmas<M> {
     fn run(&self, problem: Problem<'_>, context: &Context<'_>) -> Result<Finding, Halt> {
         let mut lemmas: Vec<(usize, NodeId)> = problem.lemmas.iter().copied().enumerate().collect();
+        context.with_lemmas.set(Some(0));
         while !lemmas.is_empty() {
             let b = problem.netlist.clone().into_builder();
             let failures: Vec<_> = lemmas.iter().map(|&(_, lemma)| (!b.wire(lemma)).id()).collect();
@@ -27,6 +28,7 @@ impl<M: Method> Method for WithLemmas<M> {
             };
             context.refute_lemma(lemmas.remove(failed).0, trace);
         }
+        context.with_lemmas.set(None);
         self.0.run(problem, context)
     }
 }

@@ -8,8 +8,11 @@ mod lineup;
 mod localize;
 mod paper;
 mod plain_ic3;
+#[cfg(test)]
+mod tests;
 mod word_bmc;
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -56,16 +59,29 @@ pub(crate) struct Context<'c> {
     pub(crate) turn: Turn<'c>,
     pub(crate) options: &'c Options,
     pub(crate) notes: &'c Notes,
+    /// While lemmas are part of this engine's claim: the cycles that it has cleared itself. A cycle
+    /// that a rival has cleared may still break a lemma.
+    with_lemmas: Cell<Option<usize>>,
 }
 
-impl Context<'_> {
+impl<'c> Context<'c> {
+    pub(crate) fn new(
+        engine: Engine,
+        turn: Turn<'c>,
+        options: &'c Options,
+        notes: &'c Notes,
+    ) -> Self {
+        Context { engine, turn, options, notes, with_lemmas: Cell::new(None) }
+    }
+
     /// Whether some engine has shown that the claim cannot fail in this cycle.
     fn is_clear(&self, cycle: usize) -> bool {
-        cycle < self.notes.cycles.load(Relaxed)
+        cycle < self.with_lemmas.get().unwrap_or_else(|| self.notes.cycles.load(Relaxed))
     }
 
     /// Records that the claim holds in the first `cycles` cycles.
     fn clear(&self, cycles: usize) {
+        self.with_lemmas.update(|own| own.map(|own| own.max(cycles)));
         if self.notes.cycles.fetch_max(cycles, Relaxed) < cycles
             && let Some(progress) = &self.options.progress
         {
