@@ -171,3 +171,17 @@ impl Default for Options {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pass_runs_unless_it_or_all_are_left_out() {
+        let runs = |simplify| {
+            let options = Options { simplify, skip: vec![Pass::Rewriting], ..Options::default() };
+            [Pass::Registers, Pass::Rewriting].map(|pass| options.runs(pass))
+        };
+        assert_eq!([runs(true), runs(false)], [[true, false], [false, false]]);
+    }
+}

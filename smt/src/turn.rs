@@ -171,3 +171,51 @@ impl Drop for Turn<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SECOND: Duration = Duration::from_secs(1);
+
+    #[test]
+    fn each_limit_stops_an_engine_within_a_few_ticks() {
+        let stops = |limits: &Limits| {
+            let turn = Turn::alone(limits);
+            (0..8).any(|_| turn.tick().is_err())
+        };
+        let [open, finished, cancelled, late] =
+            [1000, 1000, 1000, 0].map(|time| Limits::new(Some(time * SECOND), Cancel::default()));
+        finished.finish();
+        cancelled.cancel.cancel();
+        assert_eq!(
+            [open, finished, cancelled, late].each_ref().map(stops),
+            [false, true, true, true]
+        );
+    }
+
+    #[test]
+    fn the_seat_goes_to_the_engine_with_the_least_time_for_its_weight() {
+        let limits = Limits::default();
+        let shares = [(100.0, 50.0), (1.0, 100.0)].map(|(weight, delay)| Share { weight, delay });
+        let (seats, log) = (Seats::new(1, &shares), Mutex::new(Vec::new()));
+        std::thread::scope(|scope| {
+            scope.spawn(|| {
+                let _turn = Turn::wait(&limits, &seats, 1, shares[1]);
+                log.lock().unwrap().push("second");
+            });
+            let turn = Turn::wait(&limits, &seats, 0, shares[0]);
+            assert_eq!(turn.allowance(), Some(10 * SECOND));
+            for used in [4000, 6000] {
+                log.lock().unwrap().push("first");
+                turn.used.set(used * SECOND);
+                turn.since.set(Instant::now() - SECOND);
+                turn.pause().unwrap();
+                assert!(turn.used() >= (used + 1) * SECOND);
+            }
+            assert_eq!(*log.lock().unwrap(), ["first", "first", "second"]);
+            assert_eq!((turn.allowance(), seats.queue().free), (None, 0));
+        });
+        assert_eq!(seats.queue().free, 1);
+    }
+}

@@ -6,6 +6,10 @@ mod cover;
 mod equivalence;
 mod model;
 mod ports;
+#[cfg(test)]
+pub(crate) mod tables;
+#[cfg(test)]
+mod tests;
 mod unrolled;
 mod window;
 

@@ -7,6 +7,8 @@
 mod frames;
 mod generalize;
 mod lift;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::cmp::Reverse;

@@ -1,8 +1,10 @@
 //! The engines, through the crate's public interface.
 
 mod circuits;
+mod depths;
 mod designs;
 mod explicit;
+mod interface;
 mod random;
 mod scripts;
 

@@ -1,6 +1,7 @@
 //! Every engine against the exhaustive search.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use zarf_netlist::{Netlist, NodeId};
 use zarf_smt::{Engine, Verdict};
@@ -43,6 +44,9 @@ fn agrees_on(engine: Engine, seeds: Range<u64>, twins: impl Fn(u64) -> (Circuit,
             options.simplify = simplify;
             options.max_cycles = (!complete).then_some(CYCLES);
             options.lemmas.extend((seed % 4 == 0).then_some(lemma));
+            options.progress = Some(Arc::new(move |progress| {
+                assert!(truth.is_none_or(|first| first >= progress.cycles), "{progress:?}");
+            }));
             eprintln!("seed {seed}, simplify {simplify}, first bad cycle {truth:?}");
             match verdict(&netlist, bad, &options) {
                 Verdict::Proved(_) => assert_eq!(truth, None),
