@@ -74,3 +74,27 @@ pub(crate) fn grounded_states(netlist: &Netlist) -> Vec<bool> {
     let states = netlist.states().iter();
     states.map(|state| state.init.is_some() && visit(netlist, state.node, &mut seen)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use zarf_netlist::Builder;
+
+    use super::*;
+
+    #[test]
+    fn a_first_value_is_grounded_unless_it_leads_to_a_loop() {
+        let b = Builder::new("");
+        let [free, set, copied, circular, behind] = [(); 5].map(|()| b.register("", 2));
+        copied.init(free + set.init(1));
+        behind.init(set + circular.init(circular & copied));
+        assert_eq!(grounded_states(&b.netlist()), [false, true, true, false, false]);
+    }
+
+    #[test]
+    fn a_deep_first_value_does_not_overflow_the_stack() {
+        let b = Builder::new("");
+        let word = b.input("", 8);
+        b.register("", 8).init((0..20_000).fold(word, |sum, _| sum + word));
+        assert_eq!(grounded_states(&b.netlist()), [true]);
+    }
+}

@@ -124,3 +124,48 @@ impl Z3Solver {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use z3::ast::BV;
+    use zarf_netlist::Sort;
+
+    use super::*;
+    use crate::turn::{Seats, Share};
+    use crate::word::Terms;
+
+    #[test]
+    fn the_logic_suits_the_richest_term() {
+        let (mut terms, array) = (Z3Terms::default(), Sort::Array { index: 1, element: 1 });
+        let logics = [Sort::Bits(1), Sort::Bits(2), array, Sort::Bits(1)].map(|sort| {
+            terms.variable("", 0, sort);
+            Logic::once(&terms)
+        });
+        assert!(logics == [Logic::Bits, Logic::Words, Logic::Arrays, Logic::Arrays]);
+    }
+
+    #[test]
+    fn a_query_that_z3_cannot_decide_has_no_answer() {
+        let limits = Limits::default();
+        let shares = [0.0, 1e9].map(|delay| Share { weight: 1e3, delay });
+        let seats = Seats::new(1, &shares);
+        for turn in [Turn::alone(&limits), Turn::wait(&limits, &seats, 0, shares[0])] {
+            let mut solver = Z3Solver::new(Logic::Bits);
+            solver.solver = Tactic::new("skip").solver();
+            solver.assert(&Bool::fresh_const("v"));
+            assert_eq!(solver.solve(&[], &turn).err(), Some(Halt::GaveUp));
+        }
+    }
+
+    #[test]
+    fn a_query_that_outlasts_its_turn_is_asked_again_in_full() {
+        let limits = Limits::default();
+        let shares = [0.0, 1e9].map(|delay| Share { weight: 0.02, delay });
+        let seats = Seats::new(1, &shares);
+        let [x, y] = [(); 2].map(|()| BV::fresh_const("v", 9).zero_ext(9));
+        let mut solver = Z3Solver::new(Logic::Words);
+        solver.assert(&x.bvmul(y).eq(BV::from_u64(131_071, 18)));
+        let turn = Turn::wait(&limits, &seats, 0, shares[0]);
+        assert!(matches!(solver.solve(&[], &turn), Ok(None)));
+    }
+}

@@ -184,11 +184,34 @@ fn a_model_gives_the_contents_of_memories() {
 }
 
 #[test]
+fn a_path_meets_the_constraints_in_each_cycle() {
+    let b = Builder::new("");
+    let (input, count) = (b.input("", 2), b.register("", 2).init(1));
+    count.set(count + 1);
+    b.constrain("", input.eq(count));
+    let (three, netlist) = (input.eq(3).id(), b.netlist());
+    let (mut path, limits) = (Path::new(&netlist, Start::Initial), Limits::default());
+    let depths = [0, 1, 2].map(|cycle| {
+        path.extend();
+        let fact = path.fact(three, cycle, true);
+        let model = path.solve(&[fact], &Turn::alone(&limits)).unwrap()?;
+        Some(path.trace(&model).unwrap().replay(&netlist, three).unwrap())
+    });
+    assert_eq!(depths, [None, None, Some(2)]);
+}
+
+#[test]
+fn a_name_keeps_only_what_a_quoted_symbol_may_hold() {
+    assert_eq!(printable("a.b[0] é|\\\n"), "a.b[0] ____");
+}
+
+#[test]
 fn a_fixed_memory_is_read_with_no_solver() {
     let b = Builder::new("");
     let (memory, word) = (b.memory("", 8, 4).contents(), b.input("", 4));
     let either = b.input("", 1).mux(memory.write(1, word), memory.write(2, word));
-    let reads = [either.read(3).eq(9).id(), either.read(4).eq(5).id()];
+    let anywhere = memory.write(b.input("", 8), 5);
+    let reads = [either.read(3).eq(9), either.read(4).eq(5), anywhere.read(4).eq(5)].map(Wire::id);
     let mut contents = Array::filled(8, Bits::new(4, 5));
     contents.set(Bits::new(8, 3), Bits::new(4, 9));
     let netlist = b.netlist();

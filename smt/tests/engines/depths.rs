@@ -24,7 +24,8 @@ fn first_fails(engine: Engine, bad: Wire<'_>, cycle: usize) {
         panic!("{engine}")
     };
     let depths = depths.lock().unwrap();
-    assert_eq!(run.depth(), cycle, "{engine}");
+    let any_length = matches!(engine, Engine::PlainIc3 | Engine::AbstractIc3);
+    assert!(run.depth() == cycle || any_length && run.depth() > cycle, "{engine}");
     assert!(depths.is_sorted_by(|a, b| a < b) && depths.last() <= Some(&cycle), "{engine}");
 }
 
@@ -56,6 +57,19 @@ fn a_bounded_search_stops_at_its_bound_and_says_so() {
     }
 }
 
+#[test]
+fn the_papers_bound_doubles_and_sees_a_failure_that_lasts() {
+    let b = Builder::new("");
+    let (clock, input) = (clock(&b), b.input("input", 1));
+    b.constrain("low", !input);
+    let (options, depths) = bounded(Engine::PaperUnrolled, 7);
+    assert!(matches!(verdict(&b.netlist(), input.id(), &options), Verdict::Unknown(_)));
+    assert_eq!(*depths.lock().unwrap(), [1, 2, 4, 7]);
+    let (bad, netlist) = (clock.uge(2).id(), b.netlist());
+    assert!(matches!(verdict(&netlist, bad, &options), Verdict::Refuted(run) if run.depth() == 2));
+    assert_eq!(depths.lock().unwrap()[4..], [1, 2]);
+}
+
 /// Each claim fails only if a read of a large memory may return what it really can.
 #[test]
 fn a_memory_is_read_through_every_kind_of_port() {
@@ -82,6 +96,23 @@ fn a_memory_is_read_through_every_kind_of_port() {
     }
     // An equation keeps the memories of its sort whole, so it is built last.
     first_fails(Engine::BitBmc, stamps.ne(copy) & stamps.read(at).eq(1), 2);
+}
+
+/// A small memory comes back whole, and a large one cell by cell.
+#[test]
+fn an_abstract_engine_brings_back_what_the_failure_needs() {
+    for index in [2, 20] {
+        let b = Builder::new("");
+        let (clock, word) = (clock(&b), b.input("word", 2));
+        let memory = b.memory("memory", index, 2).init(0);
+        let (watched, at) = (b.register("watched", index), b.input("at", 1).zext(index));
+        memory.write(clock.eq(1), at, word & 1);
+        memory.write(clock.eq(2), at, word);
+        for address in [watched, at, b.constant(index, 1)] {
+            first_fails(Engine::AbstractIc3, memory.read(address).eq(1), 2);
+            first_fails(Engine::AbstractIc3, memory.read(address).eq(2), 3);
+        }
+    }
 }
 
 #[test]

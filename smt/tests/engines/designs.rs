@@ -12,6 +12,7 @@ use crate::{options, verdict};
 /// do without a lemma. Returns the bad node, that lemma, and a false one.
 fn doubled_counter() -> (Netlist, NodeId, NodeId, NodeId) {
     let b = Builder::new("counters");
+    b.input("unused", 8);
     let step = b.input("step", 1);
     let (one, two) = (b.register("one", 32).init(0), b.register("two", 32).init(0));
     one.set_when(step, one + 1);

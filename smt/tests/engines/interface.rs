@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use zarf_netlist::{Bits, Builder, Trace};
+use zarf_netlist::{Bits, Builder, Sort, Trace};
 use zarf_smt::{Cancel, Engine, Verdict, prove, search, z3_version};
 
 use crate::options;
@@ -53,14 +53,14 @@ fn a_node_of_the_wrong_kind_is_refused() {
 #[test]
 fn a_guide_sets_only_what_is_free() {
     let b = Builder::new("");
-    let _unused = b.input("unused", 4) + 1;
+    b.input("unused", 4);
     let (free, set) = (b.register("free", 4), b.register("set", 4).init(2));
-    let input = b.input("input", 4);
-    let (bad, netlist) = ((free + set + input).eq(0).id(), b.netlist());
+    let loose = b.state("loose", Sort::Bits(4)).init(5);
+    let (bad, netlist) = ((free + set + loose).eq(0).id(), b.netlist());
     let outcome = |last| {
         let mut guide = Trace::new(2);
-        [free, set, input].iter().for_each(|leaf| guide.set(0, leaf.id(), Bits::new(4, 5)));
-        guide.set(1, input.id(), Bits::new(4, last));
+        [free, set, loose].iter().for_each(|leaf| guide.set(0, leaf.id(), Bits::new(4, 5)));
+        guide.set(1, loose.id(), Bits::new(4, last));
         search(&netlist, bad, &guide, &options(Engine::Auto)).unwrap()
     };
     assert!(matches!(outcome(9).verdict, Verdict::Refuted(run) if run.depth() == 1));
