@@ -218,4 +218,17 @@ mod tests {
         });
         assert_eq!(seats.queue().free, 1);
     }
+
+    #[test]
+    fn two_engines_hold_two_seats_at_once() {
+        let (limits, share) = (Limits::default(), Share { weight: 1.0, delay: 0.0 });
+        let seats = Seats::new(2, &[share; 2]);
+        std::thread::scope(|scope| {
+            let second = scope.spawn(|| Turn::wait(&limits, &seats, 1, share).allowance());
+            // Most often the second engine is waiting by then, and has to be woken.
+            std::thread::sleep(Duration::from_millis(20));
+            let _first = Turn::wait(&limits, &seats, 0, share);
+            assert_eq!(second.join().unwrap(), None);
+        });
+    }
 }

@@ -277,3 +277,25 @@ impl Restarts {
         due
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_restart_is_due_when_clauses_worsen_and_at_last_anyway() {
+        let first_due = |glue: fn(u32) -> u32| {
+            let mut restarts = Restarts::default();
+            (1..2000).find(|&conflict| {
+                restarts.record(glue(conflict));
+                restarts.due()
+            })
+        };
+        assert_eq!(first_due(|_| 5), Some(1000));
+        assert!(
+            first_due(|at| if at > 200 { 10 } else { 5 })
+                .is_some_and(|at| (203..210).contains(&at))
+        );
+        assert_eq!(first_due(|at| if at > 40 { 100 } else { 5 }), Some(50));
+    }
+}

@@ -126,11 +126,12 @@ fn a_core_holds_only_the_assumptions_to_blame() {
 
 #[test]
 fn a_focus_hides_clauses_but_not_what_follows_at_the_root() {
-    let (limits, mut solver) = (Limits::default(), Solver::focused(6));
-    let [a, b, c, d] = [2, 3, 4, 5].map(|var| Var(var).lit());
+    let (limits, mut solver) = (Limits::default(), Solver::focused(7));
+    let [a, b, c, d, e] = [2, 3, 4, 5, 6].map(|var| Var(var).lit());
     let solve = |solver: &mut Solver, lit| solver.solve(&[lit], &Turn::alone(&limits)).unwrap();
     solver.add(&[!a, b]);
     solver.add(&[!a, !b]);
+    solver.add(&[a, e]);
     solver.add(&[c, d]);
     solver.add(&[!c]);
     solver.focus_on(&[a.var()]);
@@ -141,6 +142,19 @@ fn a_focus_hides_clauses_but_not_what_follows_at_the_root() {
     assert!(solve(&mut solver, b) && solver.value(a).is_none());
     solver.focus_on(&[a.var(), b.var()]);
     assert!(!solve(&mut solver, a) && solve(&mut solver, !a));
+    assert_eq!(solver.simplest(e), Lit::TRUE);
+}
+
+#[test]
+fn a_refuted_temporary_clause_leaves_no_trace() {
+    let (limits, mut solver) = (Limits::default(), Solver::new());
+    let turn = Turn::alone(&limits);
+    let [a, b, c, d] = [(); 4].map(|()| solver.fresh());
+    [[!a, b], [!a, !b], [!c, d]].iter().for_each(|clause| solver.add(clause));
+    assert!(!solver.solve_with(&[], Some(&[a]), &turn).unwrap());
+    solver.add(&[c]);
+    assert!(!solver.solve(&[!d], &turn).unwrap());
+    assert!(solver.solve_with(&[], Some(&[b]), &turn).unwrap());
 }
 
 #[test]
@@ -194,7 +208,9 @@ fn the_most_active_variable_is_decided_first() {
     for (exact, decays) in [(true, 1), (true, 500), (false, 200)] {
         let mut order = Order::new();
         order.grow(12);
+        order.push(Var(0));
         order.reset(exact);
+        assert_eq!((order.is_exact(), order.pop()), (exact, None));
         // The heap follows a bump; a bucket is chosen once. Each bump outweighs those before it.
         let count = if exact { 12 } else { 3 };
         let bumped: Vec<Var> = (0..count).map(|at| Var((5 * at + 1) % 12)).collect();

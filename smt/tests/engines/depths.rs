@@ -61,13 +61,14 @@ fn a_bounded_search_stops_at_its_bound_and_says_so() {
 fn the_papers_bound_doubles_and_sees_a_failure_that_lasts() {
     let b = Builder::new("");
     let (clock, input) = (clock(&b), b.input("input", 1));
-    b.constrain("low", !input);
     let (options, depths) = bounded(Engine::PaperUnrolled, 7);
+    let lasts = clock.uge(2).id();
+    let found = verdict(&b.netlist(), lasts, &options);
+    assert!(matches!(found, Verdict::Refuted(run) if run.depth() == 2));
+    assert_eq!(std::mem::take(&mut *depths.lock().unwrap()), [1, 2]);
+    b.constrain("low", !input);
     assert!(matches!(verdict(&b.netlist(), input.id(), &options), Verdict::Unknown(_)));
     assert_eq!(*depths.lock().unwrap(), [1, 2, 4, 7]);
-    let (bad, netlist) = (clock.uge(2).id(), b.netlist());
-    assert!(matches!(verdict(&netlist, bad, &options), Verdict::Refuted(run) if run.depth() == 2));
-    assert_eq!(depths.lock().unwrap()[4..], [1, 2]);
 }
 
 /// Each claim fails only if a read of a large memory may return what it really can.
