@@ -20,12 +20,12 @@ fn the_guide_goes_from_a_leak_to_its_fix() {
 
     let leak = folder.json("integrity leaky.zarf --endorse safe_rate --timeout 300");
     assert_eq!(leak["verdict"], "insecure");
-    assert_eq!(lines(&leak["flows"][0])[..4], [24, 13, 14, 22]);
+    assert_eq!(lines(&leak["flows"][0])[..4], [30, 16, 17, 28]);
     assert_eq!(leak["runs"][0]["inputs"]["0"], leak["runs"][1]["inputs"]["0"]);
 
     let pass = folder.json("integrity pump.zarf --endorse safe_rate --labels");
     assert_eq!((&pass["verdict"], &pass["argument"]), (&json!("endorsed"), &json!("types")));
-    assert_eq!(pass["endorsements"][0]["line"], 25);
+    assert_eq!(pass["endorsements"][0]["line"], 31);
     assert_eq!(
         pass["labels"][2]["signature"],
         "drive (pressure : Int@T) (rate : Int@T) : Int@T under T"
