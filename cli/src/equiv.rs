@@ -140,7 +140,7 @@ fn reason<'a>(obstacle: Obstacle, named: impl Fn(FunctionId) -> [&'a str; 2]) ->
         Obstacle::Unfinished { function } => {
             let [one, other] = named(function);
             format!(
-                "no results were found to differ, but on some arguments `{other}` finishes, and `{one}` may not"
+                "no results were found to differ, but on some arguments `{other}` finished, and `{one}` ran out of steps first"
             )
         }
         _ => {

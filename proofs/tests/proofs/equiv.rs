@@ -140,6 +140,29 @@ fn a_counter_is_not_taken_for_an_accumulator() {
 }
 
 #[test]
+fn a_loop_that_counts_up_has_the_other_side_as_its_invariant() {
+    let times = |last: &str| {
+        format!(
+            "fun up (a : Int) (b : Int) (i : Int) (s : Int) : Int =
+               case (eq i b) of {{ 1 => result s  else => result (up a b (add i 1) (add s a)) }}
+             fun f (a : Int) (b : Int) : Int = result (up a b 0 0)
+             fun g (a : Int) (b : Int) : Int = result {last}"
+        )
+    };
+    proof(&times("(mul a b)"));
+    let rare = times("(add (mul a b) (eq (xor b 0x5500) 0x70000013))");
+    assert!(matches!(verdict(&rare, BRIEF), Verdict::Unknown(_)));
+    for (next, last) in [("add s 3", "mul n 3"), ("sub 5 s", "mul 5 (and n 1)")] {
+        proof(&format!(
+            "fun up (i : Int) (n : Int) (s : Int) : Int =
+               case (lt i n) of {{ 1 => result (up (add i 1) n ({next}))  else => result s }}
+             fun f (n : Int) : Int = result (up 0 n 0)
+             fun g (n : Int) : Int = case (gt n 0) of {{ 1 => result ({last})  else => result 0 }}"
+        ));
+    }
+}
+
+#[test]
 fn an_accumulator_may_have_no_say_in_finishing() {
     let pair = |argument: &str| {
         format!(

@@ -14,7 +14,7 @@ const MOST_OPERATIONS: usize = 16;
 const MOST_STARTS: usize = 4;
 
 /// An argument of a call.
-type Place = (Term, usize);
+pub(super) type Place = (Term, usize);
 
 impl Prover<'_, '_> {
     /// For each loop in these terms, seeks a law `f xs a = op (f xs e) a`, after which `f xs e` is plain recursion.
@@ -164,7 +164,7 @@ impl Prover<'_, '_> {
         for (own, other) in [(0, 1), (1, 0)] {
             for &start in &starts[own] {
                 let Some(free) = self.freeing(sides, &[vec![start]]) else { continue };
-                let Some(&variable) = free.standing_for.keys().next() else { continue };
+                let variable = free.freed[0];
                 let ty = self.logic.variable_type(variable);
                 let fitted =
                     self.combinations(sides[other], variable, &ty).into_iter().map(|fitted| {
@@ -172,6 +172,7 @@ impl Prover<'_, '_> {
                             sides: [free.sides[own], fitted],
                             assumptions: Vec::new(),
                             standing_for: free.standing_for.clone(),
+                            freed: free.freed.clone(),
                             leaves_work: true,
                         }
                     });
@@ -183,7 +184,7 @@ impl Prover<'_, '_> {
     }
 
     /// The constants from which the loops in a term start.
-    fn starts(&mut self, term: Term) -> Vec<Place> {
+    pub(super) fn starts(&mut self, term: Term) -> Vec<Place> {
         let mut starts = Vec::new();
         for call in self.calls_in(&[term]) {
             let (arguments, changing) = (self.logic.operands(call), self.changing(call));
@@ -197,7 +198,7 @@ impl Prover<'_, '_> {
     }
 
     /// Puts one variable in each group of places. `None` unless each group holds one constant.
-    fn freeing(&mut self, sides: [Term; 2], groups: &[Vec<Place>]) -> Option<Guess> {
+    pub(super) fn freeing(&mut self, sides: [Term; 2], groups: &[Vec<Place>]) -> Option<Guess> {
         let (mut freed, mut standing_for) = (Vec::new(), Substitution::default());
         for group in groups {
             let (constant, types) = (
@@ -231,6 +232,8 @@ impl Prover<'_, '_> {
             rebuilt.insert(call, self.logic.plain(self.logic.op(call), &arguments));
         }
         let sides = sides.map(|it| self.logic.substitute(it, &mut rebuilt));
-        Some(Guess { sides, assumptions: Vec::new(), standing_for, leaves_work: false })
+        let mut freed: Vec<Term> = freed.into_iter().map(|it| it.1).collect();
+        freed.dedup();
+        Some(Guess { sides, assumptions: Vec::new(), standing_for, freed, leaves_work: false })
     }
 }

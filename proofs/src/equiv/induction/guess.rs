@@ -14,6 +14,8 @@ pub(super) struct Guess {
     pub(super) sides: [Term; 2],
     pub(super) assumptions: Vec<Term>,
     pub(super) standing_for: Substitution,
+    /// The variables that stand for the starts of loops, in order.
+    pub(super) freed: Vec<Term>,
     /// Whether the goal is more than an instance of it.
     pub(super) leaves_work: bool,
 }
@@ -27,6 +29,7 @@ impl Prover<'_, '_> {
         let sides = sequent.sides(self.logic);
         let at = guesses.len().min(1);
         guesses.splice(at..at, self.with_free_accumulators(sides));
+        guesses.extend(self.with_free_counters(sides));
         guesses.into_iter().any(|guess| {
             let (lemma, old) = Claim::equation(self.logic, &guess.assumptions, guess.sides);
             let terms: Vec<Term> =
@@ -110,6 +113,6 @@ impl Prover<'_, '_> {
             is_about_finishing
                 || self.logic.variables_in(&[it]).iter().all(|it| variables.contains(it))
         });
-        Some(Guess { sides, assumptions, standing_for, leaves_work: false })
+        Some(Guess { sides, assumptions, standing_for, freed: Vec::new(), leaves_work: false })
     }
 }

@@ -1,11 +1,12 @@
 //! Proof by induction, with lemmas that are guessed, tested and then proved in the same way.
 //!
 //! What a proof rests on is in four files: `claim` (what is proved, and its instances), `hypothesis` (which
-//! instances an induction may assume), `normalise` and `sequent` (the steps). `guess` and `accumulators` only
-//! propose claims, and `totality` proposes orders.
+//! instances an induction may assume), `normalise` and `sequent` (the steps). `guess`, `accumulators` and
+//! `counters` only propose claims, and `totality` proposes orders.
 
 mod accumulators;
 mod claim;
+mod counters;
 mod guess;
 mod hypothesis;
 mod normalise;
