@@ -112,6 +112,7 @@ struct Share {
     cycles: u128,
     collections: u128,
     live: Option<u128>,
+    argument_words: Option<u128>,
     fixed: u128,
     per_word: u128,
 }
@@ -178,11 +179,16 @@ impl View<'_> {
             cycles: collector.cycles,
             collections: collector.collections,
             live: collector.live,
+            argument_words: collector.argument_words,
             fixed: collector.fixed,
             per_word: collector.per_word,
         };
+        let condition = collector
+            .argument_words
+            .map(|words| format!("on arguments of at most {}, ", many(words, "word")))
+            .unwrap_or_default();
         let summary = format!(
-            "`{name}` takes at most {}: {} to call it, {} on this path, {} to collect",
+            "{condition}`{name}` takes at most {}: {} to call it, {} on this path, {} to collect",
             many(*cycles, "cycle"),
             grouped(*entry),
             grouped(body),

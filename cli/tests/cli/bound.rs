@@ -68,6 +68,22 @@ fn a_result_that_is_a_function_is_said_not_to_be_counted() {
 }
 
 #[test]
+fn a_bound_that_needs_room_says_how_large_the_arguments_may_be() {
+    let source =
+        "data L = N | C Int L  fun push (xs : L) : L = result (C 1 xs)  fun main : L = result N";
+    let folder = Folder::with("p.zarf", source);
+    let report = folder.json("bound p.zarf push --heap 33");
+    assert_eq!(report["collector"]["argument_words"], 30);
+    assert!(
+        folder.text("bound p.zarf push --heap 33").contains("on arguments of at most 30 words")
+    );
+    for flags in ["push --live 30", "main"] {
+        let report = folder.json(&format!("bound p.zarf {flags}"));
+        assert!(report["collector"]["argument_words"].is_null());
+    }
+}
+
+#[test]
 fn bad_questions_are_refused() {
     let folder = Folder::with("p.zarf", SOURCE);
     folder.write("bad.zarf", "fun main : Int = result add");

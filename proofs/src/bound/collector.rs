@@ -20,6 +20,9 @@ pub struct Collector {
     /// The most words that are live then: as given, or else the arguments' and all that the call allocates.
     /// None if that has no limit but the size of the heap.
     pub live: Option<u128>,
+    /// The bound holds only for arguments of at most this many words. Larger ones leave the call no room in the heap.
+    /// None if it holds for all.
+    pub argument_words: Option<u128>,
     /// One collection takes at most this many cycles, and [`Collector::per_word`] for each live word.
     pub fixed: u128,
     /// What each live word may add.
@@ -68,7 +71,16 @@ pub(super) fn share(
     let cycles = cost_of(cost.gcs, cost.stack_at_gc.unwrap_or(0), cost.weight_at_gcs)
         .saturating_add(cost_of(forced, cost.stack, forced.saturating_mul(cost.weight)));
     let fixed = fixed_at(cost.stack);
-    Collector { cycles, collections: cost.gcs.saturating_add(forced), live, fixed, per_word }
+    let argument_words =
+        (has_room && live.is_none() && cost.words > 0).then(|| first_size - cost.words);
+    Collector {
+        cycles,
+        collections: cost.gcs.saturating_add(forced),
+        live,
+        argument_words,
+        fixed,
+        per_word,
+    }
 }
 
 /// The fewest words that are free after a collection for want of room.

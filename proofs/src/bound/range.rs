@@ -133,7 +133,9 @@ pub(super) fn assume(test: Primitive, word: i32, a: Range, b: Range) -> Option<(
         (Gt, true) | (Le, false) => below(b, a, 1).map(swapped),
         (Ge, true) | (Lt, false) => below(b, a, 0).map(swapped),
         (Ltu, true) if b.low >= 0 => below(a.meet(Range { low: 0, high: i32::MAX })?, b, 1),
-        (Ltu, false) if a.low >= 0 && b.low >= 0 => below(b, a, 0).map(swapped),
+        (Ltu, false) if a.low >= 0 => {
+            below(b.meet(Range { low: 0, high: i32::MAX })?, a, 0).map(swapped)
+        }
         _ => Some((a, b)),
     }
 }
