@@ -44,6 +44,9 @@ impl<'a> Scene<'a> {
             ));
         }
         if let Some(step) = self.around {
+            if step > steps {
+                view.note(format!("There is no step {step}: the last is {steps}."));
+            }
             view.open_at(step);
         }
     }
@@ -81,6 +84,11 @@ pub trait Draw: Calculus {
     /// The views of a program that is accepted, or that is to run unchecked. By default, a run on the reference engine.
     fn views(&self, scene: &Scene) -> Vec<View> {
         vec![scene.trace(self, Self::ENGINES[0])]
+    }
+
+    /// An empty panel of source, with the language's [colours](Code::with_syntax).
+    fn source_panel() -> Code {
+        Code::new()
     }
 
     /// Further views of a program that is rejected, such as the evidence for that.

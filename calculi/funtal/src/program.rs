@@ -133,8 +133,11 @@ impl Program {
                 return Ok(Outcome::new(Verdict::Unknown, summary).with_field("steps", steps));
             }
         }
-        let summary =
+        let mut summary =
             format!("progress and preservation hold at each of {}", counted(steps, "step"));
+        if steps == 0 {
+            summary += ": it is a value, and no call of it was made";
+        }
         Ok(Outcome::new(Verdict::Passed, summary).with_field("steps", steps))
     }
 }

@@ -22,11 +22,11 @@ const AFTER: usize = 20;
 const CONTEXT: usize = 7;
 const MOST_RULES: usize = 2000;
 
-fn source_code() -> Code {
-    Code::new().with_syntax(syntax::KEYWORDS, "//")
-}
-
 impl Draw for Program {
+    fn source_panel() -> Code {
+        Code::new().with_syntax(syntax::KEYWORDS, "//")
+    }
+
     fn views(&self, scene: &Scene) -> Vec<View> {
         let Ok(build) = self.build(scene.request) else { return Vec::new() };
         let confirmed = build.compiled().is_ok_and(|compiled| build.confirm(compiled).is_ok());
@@ -97,7 +97,7 @@ impl Program {
         let compiled = build.compiled().ok()?;
         let log = build.passes.borrow_mut().log.take()?;
         let (mut view, mut source, mut rules) =
-            (View::new("Translation", "rule"), source_code(), Frames::new());
+            (View::new("Translation", "rule"), Program::source_panel(), Frames::new());
         let mut instructions = listing(compiled);
         for (number, &(rule, span)) in (1..).zip(log.iter().take(MOST_RULES)) {
             view.push(number, rule.name());
@@ -152,7 +152,7 @@ fn pair_view(build: &Build, pair: &Pair, sources: &Sources) -> View {
         View::new(format!("{} in {name}", if pair.leaks() { "Leak" } else { "Two runs" }), "event");
     let compiled = build.compiled().ok().filter(|_| level == Level::Wasm);
     let (mut source, mut instructions, mut events) =
-        (source_code(), compiled.map(listing), Frames::new());
+        (Program::source_panel(), compiled.map(listing), Frames::new());
     let kept = pair.traces.iter().map(|trace| trace.events.len()).max().unwrap_or(0);
     let first = parting.unwrap_or(0).saturating_sub(BEFORE);
     for position in first..kept.min(parting.unwrap_or(BEFORE) + AFTER) {

@@ -12,9 +12,13 @@ pub(crate) fn constant_time(build: &Build) -> Result<Outcome, Diagnostic> {
     let compiled = build.compiled()?;
     Ok(match build.confirm(compiled) {
         Ok(instructions) => {
-            let summary = format!(
-                "no branch, address or division depends on a secret, in {instructions} instructions of WebAssembly"
-            );
+            let summary = if build.module().takes_secrets(&build.exports) {
+                format!(
+                    "no branch, address or division depends on a secret, in {instructions} instructions of WebAssembly"
+                )
+            } else {
+                "no argument or global is secret, so there is nothing to keep".to_owned()
+            };
             Outcome::new(Verdict::Secure, summary).with_field("instructions", instructions)
         }
         Err(doubt) => {

@@ -24,6 +24,13 @@ const FIGURES: usize = 24;
 const VARIANTS: usize = 64;
 
 impl Draw for Program {
+    fn source_panel() -> Code {
+        Code::new().with_syntax(
+            &["enum", "struct", "fn", "let", "match", "represented", "as", "with", "split", "from"],
+            "//",
+        )
+    }
+
     fn views(&self, scene: &Scene) -> Vec<View> {
         let Ok(module) = self.checked() else { return Vec::new() };
         let mut views = vec![layouts(module, scene)];
@@ -41,13 +48,6 @@ impl Draw for Program {
     }
 }
 
-fn source() -> Code {
-    Code::new().with_syntax(
-        &["enum", "struct", "fn", "let", "match", "represented", "as", "with", "split", "from"],
-        "//",
-    )
-}
-
 fn mark(code: &mut Code, scene: &Scene, span: Span) {
     let place = code.place(scene.sources, span);
     code.push(place.map(|place| Mark::new(place, Tone::Plain)));
@@ -56,7 +56,7 @@ fn mark(code: &mut Code, scene: &Scene, span: Span) {
 /// A step for each variant of each declared type, with a value of it.
 fn layouts(module: &Module, scene: &Scene) -> View {
     let (mut view, mut code, mut frames) =
-        (View::new("Layouts", "branch"), source(), Frames::new());
+        (View::new("Layouts", "branch"), Program::source_panel(), Frames::new());
     let variants = |(ty, _)| {
         module.layouts[ty].variants.iter().take(VARIANTS).map(move |variant| (ty, variant))
     };
@@ -136,8 +136,11 @@ fn decisions(
         true,
     ));
     outline.block(&routine.body, 1);
-    let (mut view, mut text, mut tree) =
-        (View::new(format!("Decision tree of {}", routine.name), "node"), source(), Tree::new());
+    let (mut view, mut text, mut tree) = (
+        View::new(format!("Decision tree of {}", routine.name), "node"),
+        Program::source_panel(),
+        Tree::new(),
+    );
     for (number, (step, taken)) in (1..).zip(outline.nodes.iter().take(STEPS)) {
         tree.push(
             view.push(number, step.rule),

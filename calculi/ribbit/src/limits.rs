@@ -6,6 +6,8 @@ pub(crate) const NESTING: usize = 2_000;
 pub(crate) const WIDTH: u32 = 1 << 16;
 /// The most cases that one layout or one match may come to.
 pub(crate) const CASES: usize = 100_000;
+/// The most parts in the shallowest value of a type. Pointers let a few declarations double it again and again.
+pub(crate) const PARTS: usize = 1 << 18;
 /// The most operations in a compiled program.
 pub(crate) const CODE: usize = 4_000_000;
 /// How many evaluations may wait for one another.

@@ -7,7 +7,7 @@ use std::ops::Index;
 use rustc_hash::{FxHashMap, FxHashSet};
 use zarf_evidence::{Diagnostic, Span, nearest};
 
-use crate::limits::deep;
+use crate::limits::{PARTS, deep};
 use crate::syntax::{self, Data, Name, Step, StepKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -175,7 +175,17 @@ impl Types {
         let mut missing: Vec<usize> = self.all.iter().map(wanted).collect();
         let mut ready: VecDeque<usize> =
             (0..missing.len()).filter(|&ty| missing[ty] == 0).collect();
+        let mut sizes = vec![0; self.all.len()];
         while let Some(ty) = ready.pop_front() {
+            let Type { kind, parts, simplest, name, span, .. } = &self.all[ty];
+            let held = if *kind == Kind::Sum { &parts[*simplest as usize..][..1] } else { parts };
+            sizes[ty] = 1 + held.iter().map(|part| sizes[part.0]).sum::<usize>();
+            if sizes[ty] > PARTS {
+                let span = name.as_ref().map(|name| name.span).or(*span).unwrap_or(Span::NONE);
+                let message =
+                    format!("the simplest value of this type has more than {PARTS} parts");
+                return Err(Diagnostic::at(span, message));
+            }
             for &(user, number) in &users[ty] {
                 if missing[user] == 1 {
                     self.all[user].simplest = number;

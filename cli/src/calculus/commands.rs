@@ -128,7 +128,7 @@ pub(crate) struct EquivArguments {
 fn equiv(arguments: EquivArguments, console: &mut Console) -> Answer {
     let EquivArguments { subject, other, fuel, search } = arguments;
     let extension = subject.language()?.extension;
-    if other.extension().is_none_or(|it| it != extension) {
+    if other.extension().is_none_or(|it| !it.eq_ignore_ascii_case(extension)) {
         return Err(Report::error(format!("{} is not a .{extension} file", other.display())));
     }
     console.explorer.reads([&other])?;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use zarf_campaign::{Campaign, Failure, Programs, Progress, Violation, shrink, test_once};
 use zarf_evidence::{Calculus, Diagnostic, FileId, Outcome, Premise, Request, Sources, Watcher};
-use zarf_explorer::{Draw, Scene, View};
+use zarf_explorer::{Code, Draw, Scene, View};
 
 use crate::{choice, languages};
 
@@ -23,6 +23,7 @@ pub(crate) struct Language {
     /// Whether its stages owe nothing to its checker, so that `verify --unchecked` runs them too.
     pub(crate) proves_unchecked: bool,
     pub(crate) parse: Parse,
+    pub(crate) source_panel: fn() -> Code,
     pub(crate) generator: fn(Option<&str>) -> Box<dyn Generator>,
 }
 
@@ -38,6 +39,7 @@ impl Language {
             plants: P::PLANTS,
             proves_unchecked: false,
             parse: |sources, file| Ok(Box::new(P::parse(sources, file)?)),
+            source_panel: P::source_panel,
             generator: |plant| Box::new(G::new(plant)),
         }
     }
@@ -51,7 +53,8 @@ impl Language {
     }
 
     pub(crate) fn of_file(path: &Path) -> Option<&'static Language> {
-        languages::ALL.iter().find(|it| path.extension().is_some_and(|end| end == it.extension))
+        let end = path.extension()?;
+        languages::ALL.iter().find(|it| end.eq_ignore_ascii_case(it.extension))
     }
 
     /// The parser of `--lang`.

@@ -23,7 +23,7 @@ impl Question {
         let drawing = Drawing { language, request: &answered.request, around };
         let mut views = Vec::new();
         if let Ask::Equiv { other } = &self.ask {
-            views.push(evidence(&answered.report, &[&self.program, other]));
+            views.push(evidence(language, &answered.report, &[&self.program, other]));
             for (position, file) in [&self.program, other].into_iter().enumerate() {
                 let source = answered.programs.get(position).unwrap_or(&file.source).clone();
                 let own = drawing.views(&File { name: file.name.clone(), source }, false)?;
@@ -34,7 +34,7 @@ impl Question {
         views.extend(drawing.views(&self.program, answered.disagrees)?);
         let verdict = answered.report.verdict;
         if (verdict.status() != Status::Holds && verdict != Verdict::Rejected) || views.is_empty() {
-            views.push(evidence(&answered.report, &[&self.program]));
+            views.push(evidence(language, &answered.report, &[&self.program]));
         }
         Ok(views)
     }
@@ -54,7 +54,8 @@ impl Drawing<'_> {
         let scene = Scene::new(&sources, self.request, self.around);
         let checked = (!self.request.unchecked).then(|| program.check(self.request));
         if let Some(refusal) = checked.filter(|it| it.verdict != Verdict::Accepted) {
-            let first = diagnostics_view(&refusal.diagnostics, Code::new(), &sources);
+            let first =
+                diagnostics_view(&refusal.diagnostics, (self.language.source_panel)(), &sources);
             return Ok([first].into_iter().chain(program.rejection(&scene)).collect());
         }
         let engines = self.language.engines.iter().filter(|_| disagrees);
@@ -64,11 +65,11 @@ impl Drawing<'_> {
 }
 
 /// What the command printed, beside the files.
-fn evidence(report: &Report, files: &[&File]) -> View {
+fn evidence(language: &Language, report: &Report, files: &[&File]) -> View {
     let mut view = View::new("Evidence", "step");
     view.push(1, "");
     let sources = files.iter().map(|File { name, source }| {
-        let (mut sources, mut code) = (Sources::new(), Code::new());
+        let (mut sources, mut code) = (Sources::new(), (language.source_panel)());
         let file = sources.add(name, source);
         code.place(&sources, Span::new(file, 0..0));
         code.push([]);

@@ -31,11 +31,15 @@ struct Film<'a> {
 }
 
 impl Draw for Program {
+    fn source_panel() -> Code {
+        Code::new().with_syntax(&[&KEYWORDS[..], &MNEMONICS].concat(), "//")
+    }
+
     fn views(&self, scene: &Scene) -> Vec<View> {
         let Ok(call) = self.applied(scene.request) else { return Vec::new() };
         let run = Machine::new(&call).run(scene.request.fuel, |_, _| ControlFlow::Continue(()));
         let window = scene.window(run.steps);
-        let code = Code::new().with_syntax(&[&KEYWORDS[..], &MNEMONICS].concat(), "//");
+        let code = Program::source_panel();
         let (rules, flows, states, heaps) = Default::default();
         let mut film =
             Film { scene, view: View::new("Run", "step"), code, rules, flows, states, heaps };

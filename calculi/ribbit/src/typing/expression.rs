@@ -216,7 +216,7 @@ impl Checker {
             _ if matches!(entry.kind, Kind::Int(_)) || entry.plain && !operator.is_arithmetic() => {
                 Types::BOOL
             }
-            Operator::And | Operator::Or | Operator::Xor
+            Operator::And | Operator::Or | Operator::Xor | Operator::AndAlso | Operator::OrElse
                 if self.types.same(left.ty, Types::BOOL) =>
             {
                 Types::BOOL

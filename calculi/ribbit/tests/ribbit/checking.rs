@@ -170,7 +170,7 @@ fn what_is_too_large_is_refused() {
         );
     }
     let doubling: String =
-        (1..40).map(|n| format!("struct S{n} {{ a: S{0}, b: S{0} }}", n - 1)).collect();
+        (1..16).map(|n| format!("struct S{n} {{ a: S{0}, b: S{0} }}", n - 1)).collect();
     assert!(
         refusal(&format!("struct S0 {{ a: i8 }} {doubling}"))
             .0
@@ -179,4 +179,17 @@ fn what_is_too_large_is_refused() {
     );
     let nested = format!("fn f(x: i8) -> i8 {{ {}x{} }}", "!(".repeat(600), ")".repeat(600));
     assert_eq!(value(&parse(&nested), "f", &["7"]), "7");
+}
+
+#[test]
+fn a_type_that_doubles_behind_pointers_is_refused_past_a_limit() {
+    let doubled = |times: usize| {
+        let level = |n: usize| {
+            let layout = format!("&<64, 0>({{{{ _.0 as S{n}, _.1 as S{n} }}}})");
+            format!("struct S{} {{ a: S{n}, b: S{n} }} represented as {layout}\n", n + 1)
+        };
+        String::from_iter((0..times).map(level)) + "struct S0 { a: i1 }"
+    };
+    accepted(&doubled(16));
+    assert!(refusal(&doubled(17)).0.summary.contains("more than 262144 parts"));
 }

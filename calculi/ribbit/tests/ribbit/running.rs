@@ -23,6 +23,15 @@ fn operators_are_signed_and_wrap() {
 }
 
 #[test]
+fn a_type_with_the_structure_of_bool_has_its_operators() {
+    let program = accepted(
+        "struct U {} enum B { False(U), True(U) } fn f(x: B, y: B) -> Bool { x && y || !x }",
+    );
+    assert_eq!(value(&program, "f", &["True(())", "False(())"]), "False");
+    assert_eq!(value(&program, "f", &["False(())", "False(())"]), "True");
+}
+
+#[test]
 fn add_is_a_sum_unless_it_is_a_constructor() {
     let program = accepted("fn f(x: i32, y: i32): i32 { let i: i32 = ADD(x, y); i }");
     assert_eq!(value(&program, "f", &["2", "-5"]), "-3");
