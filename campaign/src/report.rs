@@ -87,6 +87,9 @@ pub enum MergeError {
     /// This shard's seed, size, count of shards or measures are not those of the first.
     #[error("shard {0} belongs to another campaign")]
     Foreign(Shard),
+    /// This shard claims more cases than it has, or to be complete with fewer.
+    #[error("shard {0} is damaged: its count of cases does not fit its plan")]
+    Damaged(Shard),
     /// This shard is there twice.
     #[error("shard {0} is there twice")]
     Repeated(Shard),
@@ -186,6 +189,10 @@ impl Report {
         self.coverage.iter().flat_map(|set| &set.members).chain(&self.counters)
     }
 
+    fn fits_its_plan(&self) -> bool {
+        self.cases == self.planned() || (self.cases < self.planned() && self.stop != Stop::Complete)
+    }
+
     fn is_sibling_of(&self, other: &Report) -> bool {
         let plan = |report: &Report| (report.seed, report.total, report.shard.count());
         plan(self) == plan(other)
@@ -197,6 +204,9 @@ fn check_shards(sorted: &[Report]) -> Result<(), MergeError> {
     let first = sorted.first().ok_or(MergeError::Empty)?;
     if let Some(foreign) = sorted.iter().find(|report| !report.is_sibling_of(first)) {
         return Err(MergeError::Foreign(foreign.shard));
+    }
+    if let Some(damaged) = sorted.iter().find(|report| !report.fits_its_plan()) {
+        return Err(MergeError::Damaged(damaged.shard));
     }
     if let Some(pair) = sorted.windows(2).find(|pair| pair[0].shard == pair[1].shard) {
         return Err(MergeError::Repeated(pair[0].shard));

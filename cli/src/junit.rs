@@ -47,6 +47,13 @@ pub(crate) fn path(text: &str) -> Result<PathBuf, String> {
     }
 }
 
+/// The flag's value on a command line that could not be parsed.
+pub(crate) fn named() -> Option<PathBuf> {
+    let mut words = std::env::args_os().map(|word| word.into_string().unwrap_or_default());
+    let flag = words.find(|word| word == "--junit" || word.starts_with("--junit="))?;
+    path(&flag.strip_prefix("--junit=").map(str::to_owned).or_else(|| words.next())?).ok()
+}
+
 /// Writes the file, and gives the report back: as an error, if the file could not be written.
 pub(crate) fn write(path: &Path, report: Report, sources: &Sources, time: Duration) -> Report {
     let words = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());

@@ -15,6 +15,7 @@ mod explore;
 mod files;
 mod fuzz;
 mod integrity;
+mod interrupt;
 mod junit;
 mod languages;
 mod latex;
@@ -31,7 +32,7 @@ mod versioned;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -161,12 +162,7 @@ fn main() -> ExitCode {
 fn parse_and<C: Subcommand>(answer: impl FnOnce(C, &mut Console) -> Answer) -> ExitCode {
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
-        Err(error) if error.use_stderr() && std::env::args_os().any(|word| word == "--json") => {
-            let text = error.to_string();
-            let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-            return Console::new(true)
-                .finish(Report::error(cause.split_whitespace().collect::<Vec<_>>().join(" ")));
-        }
+        Err(error) if error.use_stderr() => return refuse(&error),
         Err(error) => error.exit(),
     };
     let (mut console, started) = (Console::new(arguments.json), Instant::now());
@@ -175,4 +171,20 @@ fn parse_and<C: Subcommand>(answer: impl FnOnce(C, &mut Console) -> Answer) -> E
         report = junit::write(path, report, &console.sources, started.elapsed());
     }
     console.finish(report)
+}
+
+/// Wrong usage is reported in each form that was asked for, so that no earlier JUnit file stands for this run.
+fn refuse(error: &clap::Error) -> ExitCode {
+    let text = error.to_string();
+    let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+    let mut report = Report::error(cause.split_whitespace().collect::<Vec<_>>().join(" "));
+    let console = Console::new(true);
+    if let Some(path) = junit::named() {
+        report = junit::write(&path, report, &console.sources, Duration::ZERO);
+    }
+    if std::env::args_os().any(|word| word == "--json") {
+        console.finish(report)
+    } else {
+        error.exit()
+    }
 }

@@ -215,6 +215,9 @@ impl TryFrom<Saved> for Circuit {
             .len()
             .checked_sub(signals.len())
             .ok_or("its netlist lacks some of its signals")?;
+        if netlist.outputs().get(first).is_some_and(|it| it.name != "$saved0") {
+            return Err("its signals are not those of its netlist".to_owned());
+        }
         let signals: Vec<_> =
             netlist.outputs()[first..].iter().map(|it| it.node).zip(signals).collect();
         if signals

@@ -11,6 +11,7 @@ mod lockstep;
 mod opened;
 mod overview;
 mod page;
+mod reach;
 mod replay;
 mod saved;
 mod taint;

@@ -11,6 +11,7 @@ use zarf_isa::{Direction, Inputs, Program, Run};
 
 use super::circuit::Circuit;
 use super::finding::{Case, Files, Limits};
+use super::reach::Reach;
 use super::{Finding, saved};
 use crate::calculus::File;
 use crate::console::Console;
@@ -39,6 +40,7 @@ pub(crate) struct Arguments {
 pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
     let mut finding: Finding =
         saved::FORMAT.parse(&arguments.file, &files::read(&arguments.file)?)?;
+    let before = arguments.on.as_ref().map(|_| Reach::of(&finding.case));
     if let (Some(other), Case::Calculus(question)) = (&arguments.on, &mut finding.case) {
         question.replace(File::read(other, &mut console.sources)?);
     } else if let Some(other) = &arguments.on {
@@ -66,6 +68,14 @@ pub(crate) fn replay(arguments: Arguments, console: &mut Console) -> Answer {
         (_, Some(_)) => return Err(Report::error("this was not found with --against")),
         (_, None) => again(&finding, &mut console.sources)?,
     };
+    if let Some(before) = before.filter(|_| report.verdict == Verdict::Passed)
+        && let Some(port) = Reach::of(&finding.case).falls_short_of(&before)
+    {
+        report.verdict = Verdict::Unknown;
+        report = report.summary(format_args!(
+            "the saved words for port {port} run out before this program gets as far as the saved one"
+        ));
+    }
     if let Some(program) = finding.case.files() {
         report = program.rule_flags()?.mark(report);
     }

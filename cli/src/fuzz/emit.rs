@@ -1,6 +1,6 @@
 //! `zarf fuzz --emit`: cases as files, with their expected results.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
@@ -40,10 +40,13 @@ pub(super) fn emit(arguments: &Arguments, folder: &Path) -> Answer {
             skipped += 1;
             continue;
         };
-        let (count, folder) =
-            if files.is_accepted { (&mut good, &accepted) } else { (&mut bad, &rejected) };
+        let (count, folders) = if files.is_accepted {
+            (&mut good, [&accepted, &rejected])
+        } else {
+            (&mut bad, [&rejected, &accepted])
+        };
         *count += 1;
-        files.write(&folder.join(format!("{seed}-{index:06}")))?;
+        files.write(folders.map(|folder| folder.join(format!("{seed}-{index:06}"))))?;
     }
     let verdict = if cancel.is_cancelled() { Verdict::Unknown } else { Verdict::Written };
     let mut detail = format!(
@@ -103,12 +106,13 @@ impl Files {
         Some(Files { is_accepted, contents })
     }
 
-    fn write(self, stem: &Path) -> Result<(), Report> {
+    /// Under other features, the case of this name may have had other files, or been in the other folder.
+    fn write(self, [stem, other]: [PathBuf; 2]) -> Result<(), Report> {
         for (extension, content) in self.contents {
+            drop(std::fs::remove_file(other.with_extension(extension)));
             let path = stem.with_extension(extension);
             match content {
                 Some(content) => files::write(&path, content)?,
-                // Under other features, the case of this name may have had such a file.
                 None => drop(std::fs::remove_file(path)),
             }
         }

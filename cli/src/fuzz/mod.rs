@@ -24,6 +24,7 @@ use crate::calculus::Language;
 use crate::console::Console;
 use crate::explore::Finding;
 use crate::files;
+use crate::interrupt::on_interrupt;
 use crate::program::{InputFlags, RuleFlags};
 use crate::report::{Answer, Report};
 
@@ -59,7 +60,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value = "all", value_parser = setup::scopes())]
     scope: Scope,
     /// Test the prover of `zarf equiv`: a mutant that behaves differently is never equivalent
-    #[arg(long, conflicts_with_all = ["lang", "replay", "file", "emit", "against", "rules", "without", "scope"])]
+    #[arg(long, conflicts_with_all = ["lang", "replay", "file", "emit", "against", "rules", "without", "scope", "explore", "save"])]
     equiv: bool,
     /// How many cases the campaign has [default: 10000, or no end with --time]
     #[arg(long, value_name = "N")]
@@ -105,9 +106,8 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
 /// What Ctrl-C cancels. Only the first that is asked for works.
 pub(crate) fn interruption() -> Cancel {
     let cancel = Cancel::new();
-    let on_interrupt = cancel.clone();
-    // Without a handler Ctrl-C ends the process as it always does, which is no reason not to start.
-    let _ = ctrlc::set_handler(move || on_interrupt.cancel());
+    let handler = cancel.clone();
+    on_interrupt(move || handler.cancel());
     cancel
 }
 

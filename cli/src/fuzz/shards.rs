@@ -29,8 +29,8 @@ const FORMAT: Format = Format {
 };
 const RELEASE: &str = env!("CARGO_PKG_VERSION");
 /// The flags that change no case and no judgement of one.
-const LOCAL: [&str; 9] =
-    ["jobs", "shard", "report", "time", "output", "explore", "around", "save", "json"];
+const LOCAL: [&str; 10] =
+    ["jobs", "shard", "report", "time", "output", "explore", "around", "save", "json", "junit"];
 
 #[derive(clap::Args)]
 #[group(id = "shards")]
@@ -280,7 +280,7 @@ fn refusal(error: MergeError, parts: &[Part]) -> Report {
             Report::from(failed.take(1).fold(diagnostic, Diagnostic::with_note).with_help(help))
                 .field("missing", missing)
         }
-        MergeError::Repeated(shard) | MergeError::Foreign(shard) => {
+        MergeError::Repeated(shard) | MergeError::Foreign(shard) | MergeError::Damaged(shard) => {
             let files = parts.iter().filter(|part| part.shard == shard);
             files
                 .map(|part| format!("in {}", part.path.display()))

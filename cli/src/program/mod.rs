@@ -5,6 +5,7 @@ mod engines;
 mod inputs;
 mod rules;
 mod subject;
+mod words;
 
 pub(crate) use checkers::Checker;
 pub(crate) use engines::{ENDLESS_NODES, Engine, Ran, span_of};

@@ -7,6 +7,7 @@ use zarf_checker::{Options, Refusal, stream};
 use zarf_evidence::{Diagnostic, RuleSet, Sources, Span, Verdict};
 use zarf_isa::{Binary, LoadError, Program, SourceMap, assemble_mapped, disassemble};
 
+use crate::calculus::Language;
 use crate::files;
 use crate::report::Report;
 
@@ -47,6 +48,10 @@ impl Subject {
         sources: &mut Sources,
     ) -> Result<Subject, Report> {
         let bytes = files::read(path)?;
+        if let Some(Language { name, .. }) = Language::of_file(path) {
+            let file = path.display();
+            return Err(Report::error(format!("{file} is in {name}, and this is for Zarf alone")));
+        }
         if Binary::has_magic(&bytes)
             || path.extension().is_some_and(|extension| extension == "zbin")
         {

@@ -138,7 +138,7 @@ fn reason(unknown: &Unknown) -> &'static str {
         Reason::Timeout => "the timeout passed",
         Reason::Cancelled => "the search was interrupted",
         Reason::Uncertified => "the engine has no invariant that could be checked",
-        _ => "the search reached its limit",
+        _ => "the search reached its limit of cycles, size or memory",
     }
 }
 

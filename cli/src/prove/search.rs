@@ -9,6 +9,7 @@ use zarf_proofs::claims::Spec;
 use zarf_smt::{Engine, Options};
 
 use crate::choice::find;
+use crate::interrupt::on_interrupt;
 use crate::report::{Report, counted};
 use crate::solving::SolveFlags;
 
@@ -44,10 +45,7 @@ impl Search {
         (options.max_cycles, options.simplify) = (flags.depth.or(spec.depth), !flags.no_simplify);
 
         let cancel = options.cancel.clone();
-        // Without a handler Ctrl-C still ends the process, only with no report.
-        let _ = ctrlc::set_handler(move || {
-            if cancel.is_cancelled() { std::process::exit(130) } else { cancel.cancel() }
-        });
+        on_interrupt(move || cancel.cancel());
         let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}")
             .expect("the template is valid");
         let spinner =

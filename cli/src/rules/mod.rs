@@ -4,7 +4,7 @@ mod figures;
 mod language;
 
 use serde_json::{Value, json};
-use zarf_evidence::Verdict;
+use zarf_evidence::{Named, Verdict};
 use zarf_fuzz::Planted;
 use zarf_isa::flaws;
 
@@ -78,6 +78,7 @@ fn text() -> Vec<String> {
     lines.extend(flaws::ALL.iter().map(|it| format!("  {:NAME$}  {}", it.name, it.printed)));
     lines.extend(["", "Planted faults, for `zarf fuzz --plant`", ""].map(String::from));
     lines.extend(Planted::all().map(|it| format!("  {it}")));
+    lines.extend(zarf_proofs::equiv::Flaw::ALL.iter().map(|it| format!("  {it}, with --equiv")));
     lines
 }
 

@@ -73,6 +73,8 @@ fn a_mended_program_no_longer_fails_and_a_success_saves_nothing() {
     folder.write("mended.zarf", LEAK.replace("(getint 1)", "(mul 0 (getint 1))"));
     assert_eq!(folder.verdict("integrity leak.zarf --save leak.json"), "insecure");
     assert_eq!(folder.json("replay leak.json --on mended.zarf")["still_fails"], false);
+    folder.write("hungry.zarf", LEAK.replace("(getint 1)", "(add (getint 9) (getint 1))"));
+    assert_eq!(folder.verdict("replay leak.json --on hungry.zarf"), "unknown");
     let untried = folder.json("replay leak.json --on bad.zarf");
     assert_eq!((&untried["verdict"], &untried["still_fails"]), (&"rejected".into(), &Value::Null));
 
@@ -116,6 +118,7 @@ fn damaged_and_newer_files_are_refused() {
         (program.replace("\"by\"", "\"bye\""), "missing field `by`"),
         (program.replace("\"mine.zarf\"", "\"../mine.zarf\""), "no plain file name"),
         (trace.replace("sort bitvec", "sort bitvac"), "its netlist cannot be read"),
+        (trace.replace("$saved0", "other"), "not those of its netlist"),
         (trace.replace("violation", "named"), "no `violation`"),
         ("{}".to_owned(), "not a saved counterexample"),
         (String::new(), "not a saved counterexample"),

@@ -44,7 +44,7 @@ fn missing_foreign_and_damaged_shards_are_named() {
         folder.json(&format!("fuzz --cases 8 {flags} --report {name}.json"))
     };
     shard("--shard 2/4", "two");
-    shard("--shard 3/4 --seed 0", "three");
+    shard("--shard 3/4 --seed 0 --junit three.xml", "three");
     shard("--shard 1/4 --without occurs", "other");
     shard("law.zarf --property law", "law");
     assert_eq!(folder.json("merge two.json three.json")["missing"], json!(["1/4", "4/4"]));
@@ -52,12 +52,15 @@ fn missing_foreign_and_damaged_shards_are_named() {
     let text = String::from_utf8(folder.read("law.json")).unwrap();
     folder.write("cut.json", &text[..text.len() / 2]);
     folder.write("newer.json", text.replace("\"version\":1", "\"version\":2"));
+    let two = String::from_utf8(folder.read("two.json")).unwrap();
+    folder.write("short.json", two.replace("\"cases\":2", "\"cases\":1"));
     folder.write("law.zarf", LAW.replace("77", "78"));
     for (files, cause) in [
         ("two.json three.json", "missing shards: 1/4, 4/4"),
         ("two.json two.json", "shard 2/4 is there twice"),
         ("two.json other.json", "different campaigns"),
         ("law.json", "has changed since"),
+        ("short.json three.json", "shard 2/4 is damaged"),
         ("cut.json", "is damaged"),
         ("newer.json", "version 2"),
         ("law.zarf", "not the report of a shard"),

@@ -11,6 +11,7 @@ fn a_new_project_does_what_its_readme_says() {
     let folder = Folder::new();
     assert_eq!(folder.verdict("init"), "written");
     assert_eq!(folder.verdict("check examples/crc32.zarf"), "accepted");
+    assert_eq!(folder.verdict("fmt --check main.zarf examples/icd.zarf"), "passed");
     let readme = String::from_utf8(folder.read("README.md")).unwrap();
     let commands = readme.lines().filter_map(|line| line.strip_prefix("zarf ")?.split('#').next());
     let verdicts: Vec<String> = commands.map(|line| folder.verdict(line)).collect();
@@ -113,8 +114,10 @@ fn junit_has_a_case_for_each_stage_or_claim() {
     folder.write("two.aag", "aag 1 1 0 0 0 2\n2\n0\n2\n");
     for (line, expected) in [
         ("check <a&\"\u{1}.arith", &["failure"][..]),
+        ("bound sum.arith main", &["error"]),
         ("check missing.zarf", &["error"]),
         ("check sum.arith", &["system-out"]),
+        ("check sum.arith --bogus", &["error"]),
         ("verify sum.arith --fuel 2", &["system-out", "system-out", "error", "error"]),
         ("prove two.aag", &["system-out", "failure"]),
     ] {
