@@ -74,8 +74,9 @@ pub(crate) fn jobs() -> Vec<Row> {
 }
 
 pub(crate) fn memory() -> Vec<Row> {
-    let [(short, _), (long, time)] =
-        ["100000", "10000000"].map(|cases| peak_of_zarf(&["fuzz", "--cases", cases]));
+    let [(short, _), (long, time)] = ["100000", "10000000"].map(|cases| {
+        peak_of_zarf(&["fuzz", "--scope", "software", "--jobs", "1", "--cases", cases])
+    });
     vec![Row {
         what: "peak memory of ten million cases over that of 100,000".into(),
         figure: long / short,
