@@ -3,6 +3,7 @@
 mod derivations;
 mod integrity;
 mod limits;
+mod messages;
 mod rules;
 mod stream;
 

@@ -1,9 +1,9 @@
 use std::collections::BTreeSet;
 
 use zarf_checker::rules::{self, Rule, premises::*};
-use zarf_checker::{Options, Refusal};
+use zarf_checker::{Options, Refusal, stream};
 use zarf_evidence::{Flaw, Named, Premise, RuleSet};
-use zarf_isa::{BlockId, FunctionId, Site, Var, flaws};
+use zarf_isa::{BlockId, End, FunctionId, Site, Var, flaws};
 
 use crate::load;
 
@@ -133,19 +133,76 @@ fn inference_gives_each_variable_its_scheme() {
 }
 
 #[test]
-fn messages_show_types_as_written() {
+fn each_block_has_the_variables_of_the_path_to_it() {
+    let text = "fun e (x : Int) : Int = case x of { else => result x }
+        fun f (x : s) (y : t) : Int = let b = Box y in let n = 1 in case b of {
+          Box z => let p = Pair Nil z in case n of {
+            0 => let i = id in result 0
+            else => let q = Pair x x in result 0 } }";
+    let (program, _) = load(text, &RuleSet::mended());
+    let typing = rules::infer(&program, Options::default(), &RuleSet::mended()).unwrap();
+    assert_eq!(typing.accepted().instructions, program.instructions());
+    let names = ["s", "t", "a"].map(Into::into);
+    let path = "s, t, Box t, Int, t, List a, Pair (List a) t";
+    for (block, position, expected) in [
+        (0, 0, "s, t".to_owned()),
+        (0, 2, "s, t, Box t, Int".to_owned()),
+        (1, 0, "s, t, Box t, Int, t".to_owned()),
+        (2, 0, path.to_owned()),
+        (2, 1, format!("{path}, a -> a")),
+        (3, 1, format!("{path}, Pair s s")),
+    ] {
+        let site = Site { function: FunctionId(1), block: BlockId(block), position };
+        let shown = typing.environment(site).map(|it| program.show_type(&it.ty, &names));
+        assert_eq!(Vec::from_iter(shown).join(", "), expected);
+    }
+}
+
+#[test]
+fn verdicts_at_the_edges_of_the_rules() {
     #[rustfmt::skip]
     let table = [
-        ("fun f (a : a) (g : List a -> Int) : Int = result (g Box)", "argument 1 of `g` has type `b -> Box b`, but `List a` is expected"),
-        ("fun f (item : elem) : List key = result (Cons item Nil)", "the result of `f` has type `List elem`, but `List key` is expected"),
-        ("fun f (n : Int) : Int = result (n 1)", "`n` has type `Int`, and takes no arguments"),
-        ("fun f : Int = result (add 1 2 3)", "`add` takes 2 arguments here, but has 3"),
-        ("fun f : Int = case Nil of { Nil => result 0 }", "this `case` has no branch for `Cons`"),
-        ("fun f : Int = case Nil of { Pair a b => result 0 }", "this pattern has type `Pair b c`, but `List a` is expected"),
+        ("fun f : Int = let x = 1 2 in result x", false),
+        ("fun f (g : a -> b) (x : a) : b = result (g x)", true),
+        ("fun f (g : Int -> Int -> Int) : Int -> Int = result g", false),
+        ("fun f : Int = result (add 1)", false),
+        ("fun f : Int = result (not 1 2)", false),
+        ("fun f : Int = let rec p = Pair 1 p in result 0", false),
+        ("fun f : Int = let rec p = Pair p 1 in result 0", false),
+        ("fun f : Int = let rec g = g g in result 0", false),
+        ("data D a = D a b", false),
+        ("data D a b = D (b -> Box a)", true),
+        ("data D = D (Int -> Box Box)", false),
+        ("fun f (x : Box Int Int) : Int = result 0", false),
+        ("fun f (x : Box Int) : Int = result x", false),
+        ("data A = A  data B = B  fun f : A = result B", false),
+        ("fun f (p : Pair Int a) : a = case p of { Pair x _ => result x }", false),
+        ("fun f : Int = let p = Pair Nil in let q = p 1 in case q of { Pair _ n => result n }", true),
+        ("fun f (g : a -> a) : Int = let h = g in result (h 1)", false),
+        ("fun same (x : a) (y : a) : a = result x  fun f : Int = let i = id in let j = same i i in result (j 1)", true),
+        ("fun f : List Int = let rec a = b in let rec b = 1 in result a", false),
+        ("fun f : Int = let x = Nil in let rec a = Cons 1 b in let rec b = Cons x a in result 0", false),
+        ("fun f (xs : List a) : Int = case xs of { Nil => case xs of { Cons _ _ => result 0  Nil => result 1 }  Cons _ _ => result 0 }", true),
+        ("fun f (xs : List a) : Int = case xs of { Nil => case xs of { Cons _ _ => result 0 }  else => result 0 }", false),
     ];
-    for (text, message) in table {
-        let (program, _) = load(text, &RuleSet::mended());
-        let refusal = rules::check(&program, Options::default(), &RuleSet::mended()).unwrap_err();
-        assert_eq!(refusal.to_string(), message);
+    for (text, expected) in table {
+        assert_eq!(accepts(text, &RuleSet::mended()), expected, "{text}");
+        let binary = zarf_isa::assemble(&load(text, &RuleSet::mended()).0).unwrap();
+        let lazy = Options::default().with_lazy(true);
+        assert_eq!(stream::check_binary(&binary, lazy).is_ok(), expected, "{text}");
+    }
+}
+
+#[test]
+fn no_flaw_lets_a_pattern_bind_too_much() {
+    let rules = RuleSet::mended().with_flaw(&flaws::BINDERS);
+    let (mut program, _) =
+        load("fun f (b : Box Int) : Int = case b of { Box x => result 0 }", &rules);
+    let End::Case(case) = &mut program.functions[0].blocks[0].end else { panic!("`f` is a case") };
+    let binders = &mut case.branches[0].binders;
+    *binders = [binders[0].clone(), binders[0].clone()].into_iter().collect();
+    for rules in [rules, RuleSet::mended()] {
+        let refusal = rules::check(&program, Options::default(), &rules).unwrap_err();
+        assert_eq!(refusal.to_string(), "`Box` has 1 field, but the pattern binds 2");
     }
 }

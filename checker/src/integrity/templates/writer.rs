@@ -99,18 +99,20 @@ impl Writer<'_> {
         // Some of a data type's own slots are the labels of holders in its fields.
         let program = self.program;
         let fields = program[data].constructors.iter().flat_map(|&it| field_types(program, it));
-        let holders = fields.filter(|field| match field {
-            Type::Data(other, _) => *other != data,
-            _ => matches!(field, Type::Arrow(..)),
+        let holders = fields.flat_map(|field| match field {
+            // Such a field has its holder's label, but the arguments that it gives may be new.
+            Type::Data(other, arguments) if *other == data => &arguments[..],
+            Type::Data(..) | Type::Arrow(..) => std::slice::from_ref(field),
+            Type::Int(_) | Type::Variable(_) => &[],
         });
         let is_pinned = self.role == Role::Observed
             && demands_within(program, holders.chain(arguments).collect());
         for part in program[data].parameters..self.templates.data[data.index()].len() {
-            let is_control = self.templates.data[data.index()][part].backward;
-            let place = if is_pinned && !is_control {
+            let variance = self.templates.data[data.index()][part];
+            let place = if is_pinned && variance.forward {
                 Place::Fixed(Trust::Trusted)
             } else {
-                self.slot(is_control)
+                self.slot(variance.backward)
             };
             self.templates.items.push(Item::Atom(place));
         }

@@ -19,8 +19,8 @@ pub(super) const MAIN: u32 = record(Record::Function, 0, 0);
 pub(super) const RESULT: u32 = instruction(Opcode::Result, 0, Source::Literal, 0);
 const CONSTRUCTOR: u32 = 1 << 31;
 const LET: u32 = instruction(Opcode::Let, 0, Source::Literal, 0);
-const CASE: u32 = instruction(Opcode::Case, 0, Source::Literal, 0);
-const ELSE: u32 = instruction(Opcode::Close, 0, Source::Argument, 0);
+pub(super) const CASE: u32 = instruction(Opcode::Case, 0, Source::Literal, 0);
+pub(super) const ELSE: u32 = instruction(Opcode::Close, 0, Source::Argument, 0);
 const WIDE: u32 = 0x3FF << 19 | 0x8000;
 
 pub(super) fn image(count: u32, table: &[u32], definitions: &[u32]) -> Vec<u32> {
@@ -173,5 +173,35 @@ fn an_image_is_exactly_as_long_as_it_says() {
             image[at] = wrong;
             assert!(rejected_at(&image, 0).is_some(), "{wrong} at {at}");
         }
+    }
+}
+
+#[test]
+fn an_operand_is_what_its_source_and_its_extension_say() {
+    let apply = |count, source, index| instruction(Opcode::Let, count, source, index);
+    let argument = |source: Source, index: u32| (source as u32) << 29 | index;
+    let (one, extended) = (argument(Source::Literal, 1), 0x1000_0000);
+    let pattern = |id| instruction(Opcode::PatternConstructor, 1, Source::Argument, id);
+    let rec = |count, source| instruction(Opcode::Rec, count, source, 1);
+    #[rustfmt::skip]
+    let cases: [(&str, &[u32], Option<isize>); 14] = [
+        ("an extended literal", &[apply(1, Source::Itable, 1), argument(Source::Literal, extended), 9, RESULT], None),
+        ("an extended id", &[apply(1, Source::Itable, 0x8000), 1, one, RESULT], None),
+        ("an extended count", &[apply(0x3FF, Source::Itable, 1), 3, one, one, one, RESULT], Some(4)),
+        ("id 0", &[apply(0, Source::Itable, 0), RESULT], Some(0)),
+        ("an id after the primitives", &[apply(0, Source::Itable, 23), RESULT], Some(0)),
+        ("an id after the definitions", &[apply(0, Source::Itable, 0x101), RESULT], Some(0)),
+        ("an id as an argument", &[apply(1, Source::Itable, 1), argument(Source::Itable, 0x100), RESULT], Some(1)),
+        ("a negative local", &[LET, instruction(Opcode::Result, 0, Source::Local, 0xFFFF)], Some(1)),
+        ("a local that is itself", &[apply(0, Source::Local, 0), RESULT], Some(0)),
+        ("no such source", &[LET | 5 << 16, RESULT], Some(0)),
+        ("a function as a pattern", &[LET, CASE, pattern(0x100), RESULT, ELSE, RESULT], Some(2)),
+        ("a count in a rec", &[rec(1, Source::Argument), LET, RESULT], Some(0)),
+        ("a source in a rec", &[rec(0, Source::Local), LET, RESULT], Some(0)),
+        ("a count in an else", &[LET, CASE, ELSE | 1 << 19, RESULT], Some(2)),
+    ];
+    for (what, body, word) in cases {
+        let image = image(1, &[MAIN, INT], &[&[1, body.len() as u32], body].concat());
+        assert_eq!(rejected_at(&image, image.len() - body.len()), word, "{what}");
     }
 }

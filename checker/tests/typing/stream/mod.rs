@@ -2,6 +2,7 @@
 
 mod capacity;
 mod images;
+mod plants;
 mod programs;
 
 use zarf_checker::{Accepted, Options, Refusal, stream};

@@ -79,6 +79,67 @@ fn rejects_and_says_why() {
 }
 
 #[test]
+fn a_message_numbers_what_has_no_name() {
+    #[rustfmt::skip]
+    let table = [
+        ("fun f (b : Box (a -> Int)) : Int = case b of { Box g => result (g Pair) }",
+         "argument 1 of field 0 has the wrong type: expected `t0`, found `?1 -> ?2 -> D1 ?1 ?2`"),
+        ("fun f (g : (Int -> Int) -> Int) : Int = result (f 1)",
+         "argument 1 of definition 0x101 has the wrong type: expected `(Int -> Int) -> Int`, found `Int`"),
+        ("fun f : Int = result (7 1)", "argument 1 of `7` is one too many: expected a function, found `Int`"),
+    ];
+    for (text, message) in table {
+        let binary = binary(&format!("fun main : Int = result 0  {text}"));
+        let refusal = stream::check(binary.image(), lazy()).unwrap_err();
+        assert_eq!(refusal.diagnostic().message(), message);
+        assert_eq!(Vec::from_iter(refusal.diagnostic().notes()), ["in definition 0x101"]);
+    }
+}
+
+#[test]
+fn a_message_cuts_each_type_short_after_60_nodes() {
+    let long = "Int -> ".repeat(40);
+    let text = format!("fun f (x : {long} a) : {long} b = result x");
+    let shown = format!("`{}...`", "Int -> ".repeat(30));
+    let message = check(&text).unwrap_err().to_string();
+    assert!(message.ends_with(&format!("expected {shown}, found {shown}")), "{message}");
+}
+
+#[test]
+fn each_instruction_has_the_scope_of_its_own_path() {
+    let text = "fun main : Int = let x = 1 in result x
+        fun f (x : s) (xs : List t) : Int =
+          let n = Nil in
+          case xs of {
+            Cons h _ => let p = Pair h in let b = Box x in result 0
+            Nil => let i = id in case n of { Cons _ _ => result 1  else => result 2 } }";
+    let (program, binary) = (crate::load(text, &RuleSet::default()).0, binary(text));
+    let typing = stream::infer(binary.image(), lazy()).unwrap();
+    let names = ["s", "t", "a"].map(Into::into);
+    let scopes = binary.definitions()[1].body.clone().filter_map(|word| typing.scope(word));
+    let shown = scopes.map(|scope| {
+        let [arguments, locals, fields] =
+            [scope.arguments, scope.locals, scope.fields].map(|all| {
+                Vec::from_iter(all.iter().map(|it| program.show_type(&it.ty, &names))).join(", ")
+            });
+        assert_eq!(arguments, "s, List t");
+        format!("{locals} | {fields}")
+    });
+    let expected = [
+        " | ",
+        "List a | ",
+        "List a | t, List t",
+        "List a, a -> Pair t a | t, List t",
+        "List a, a -> Pair t a, Box s | t, List t",
+        "List a | ",
+        "List a, a -> a | ",
+        "List a, a -> a | a, List a",
+        "List a, a -> a | ",
+    ];
+    assert_eq!(Vec::from_iter(shown), expected);
+}
+
+#[test]
 fn let_rec_is_only_for_the_lazy_machine() {
     let binary = binary("fun main : List Int = let rec a = Cons 1 a in result a");
     let refusal = stream::check(binary.image(), Options::default()).unwrap_err();

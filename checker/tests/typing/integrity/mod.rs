@@ -1,3 +1,12 @@
+//! Tests of the integrity types.
+
+mod capacity;
+mod flows;
+mod policy;
+mod ports;
+mod signatures;
+mod subtyping;
+
 use zarf_checker::Refusal;
 use zarf_checker::integrity::{self, Inference, Options, Sink, premises::*};
 use zarf_evidence::{Premise, RuleSet, Sources};
@@ -44,6 +53,12 @@ fn infer(text: &str, rules: RuleSet) -> Inference {
 
 fn sinks(text: &str) -> Vec<Sink> {
     infer(text, RuleSet::mended()).flows().iter().map(|flow| flow.sink).collect()
+}
+
+/// With `X` trusted the program is accepted. With `X` untrusted that reaches this sink.
+fn only_x_reaches(sink: Sink, text: &str) {
+    assert_eq!(sinks(&text.replace('X', "t")), [], "{text}");
+    assert!(sinks(&text.replace('X', "u")).contains(&sink), "{text}");
 }
 
 /// For each premise, a program that leaks and that no other premise stops.
@@ -134,8 +149,7 @@ fn trusted_and_untrusted_data_stay_apart() {
         "result (putint 0 X)  fun never : Int = case shady of { 0 => result (putint 0 trusted)  else => result 0 }",
     ];
     for text in table {
-        assert_eq!(sinks(&text.replace('X', "t")), [], "{text}");
-        assert!(sinks(&text.replace('X', "u")).contains(&Sink::Output), "{text}");
+        only_x_reaches(Sink::Output, text);
     }
 }
 
@@ -158,8 +172,7 @@ fn demands_hold_wherever_they_are_written() {
         "result 0  fun never : Int@T = let t = trusted in let u = shady in result X",
     ];
     for text in table.map(|text| format!("{text}  fun need (x : Int@T) : Int = result x")) {
-        assert_eq!(sinks(&text.replace('X', "t")), [], "{text}");
-        assert!(sinks(&text.replace('X', "u")).contains(&Sink::Demand), "{text}");
+        only_x_reaches(Sink::Demand, &text);
     }
     assert_eq!(sinks("result (f t)  fun f (x : Int@U) : Int@T = result x"), [Sink::Demand]);
     assert_eq!(
@@ -193,30 +206,64 @@ fn a_validator_is_trusted_only_for_its_result() {
 }
 
 #[test]
-fn a_flow_runs_from_the_read_to_the_write_through_calls() {
-    let (program, sources) = load("result (send 0 (choose u 1 2))");
-    let inference = integrity::infer(&program, &Options::default()).unwrap();
-    let places: Vec<_> =
-        inference.flows()[0].links.iter().map(|link| sources.snippet(link.span)).collect();
-    assert_eq!(places.first(), Some(&"(getint 1)"));
-    assert!(places.contains(&"case c"), "{places:?}");
-    assert_eq!(places.last(), Some(&"(putint port x)"));
+fn a_validator_is_vouched_for_where_main_reaches_it() {
+    #[rustfmt::skip]
+    let table: [(&str, &str, bool, &[&str]); 7] = [
+        ("result (putint 0 (valid (valid u)))", "(x : Int) : Int@U = result x", true, &["(valid (valid u))", "(valid u)"]),
+        ("result (putint 0 (valid t))", "(x : Int@U) : Int = result (putint 0 x)", false, &["(valid t)"]),
+        ("result (valid u)", "(x : Int) : Int = result (putint 0 x)", false, &["(valid u)"]),
+        ("result (valid 1 u)", "(x : Int) : Int -> Int = result (putint 0)", false, &["(valid 1 u)"]),
+        ("result (putint 0 (first (valid (Pair u u))))", "(x : a) : a = result x", false, &["(valid (Pair u u))"]),
+        ("case (valid 1) of { Cell f => result (f beep) }  data Cell a = Cell ((a -> Int) -> Int)  fun call (f : Int -> Int) : Int = result (f 1)",
+         "(x : Int) : Cell Int = result (Cell call)", true, &["(valid 1)"]),
+        ("result 0  fun never : Int@T = result (valid shady)", "(x : Int) : Int = result x", true, &[]),
+    ];
+    for (body, validator, is_accepted, uses) in table {
+        let (program, sources) = load(&format!("{body}  fun valid {validator}"));
+        let valid = program.functions.iter().position(|it| &*it.name == "valid").unwrap();
+        let valid = FunctionId(valid as u32);
+        let options = Options::default().with_endorsed(vec![valid]);
+        let inference = integrity::infer(&program, &options).unwrap();
+        assert_eq!(inference.is_accepted(), is_accepted, "{body} with {validator}");
+        let found = inference.endorsements().iter().map(|it| (it.0, sources.snippet(it.1)));
+        assert_eq!(Vec::from_iter(found), Vec::from_iter(uses.iter().map(|&it| (valid, it))));
+    }
 }
 
 #[test]
-fn signatures_show_what_flows_where() {
-    let (program, _) = load("result (send 0 (sum (read 1 0)))");
-    let inference = integrity::infer(&program, &Options::default().with_signatures(true)).unwrap();
-    let texts: Vec<_> = inference.signatures().iter().map(|it| &*it.text).collect();
-    for expected in [
-        "sum (xs : List@1 Int@2) : Int@1+2",
-        "length (xs : List@1 a) : Int@1",
-        "shady : Int@U",
-        "send (port : Int = 0) (x : Int@T) : Int@T under T",
-        "read (port : Int = 1) (n : Int@1) : List@1 Int@U",
-        "apply (f : (a@3 -[1+4]-> b@2)@1) (x : a@3) : b@1+2 under 4",
-    ] {
-        assert!(texts.contains(&expected), "{expected} is not among {texts:#?}");
+fn whatever_holds_a_demand_in_the_result_of_main_is_trusted() {
+    let data = "data Safe = Safe Int@T Int  data Outer = Outer Safe  data Lazy = Lazy (Int -> Int@T)
+        data Chain = Last | Link Int@T Int Chain  data Held a = Held (List a)  data Plain = Plain (List Int)
+        data Guard = Guard (Int@T -> Int)  data Turn a = Stop (List a) | Turn (Turn Int@T)
+        data Cell a = Cell a (a -> Int)  data Kept = Kept (Cell (List Int@T))";
+    #[rustfmt::skip]
+    let table = [
+        ("List Int@T", "choose u Nil (Cons 1 Nil)", false),
+        ("List Int", "choose u Nil (Cons 1 Nil)", true),
+        ("Safe", "choose u (Safe 1 1) (Safe 2 2)", false),
+        ("Safe", "Safe t u", true),
+        ("Chain", "Link t u Last", true),
+        ("Chain", "Link t t (choose u Last (Link 1 1 Last))", false),
+        ("Outer", "Outer (Safe t t)", true),
+        ("Outer", "Outer (choose u (Safe 1 1) (Safe 2 2))", false),
+        ("Lazy", "Lazy (choose u (need 1) (need 2))", false),
+        ("Lazy", "Lazy (need 1)", true),
+        ("Held Int@T", "Held (choose u Nil (Cons 1 Nil))", false),
+        ("Held Int", "Held (choose u Nil (Cons 1 Nil))", true),
+        ("Pair Int@T Plain", "Pair t (Plain (choose u Nil Nil))", true),
+        ("Turn Int", "Turn (Stop (choose u Nil (Cons 1 Nil)))", false),
+        ("Turn Int", "Turn (Stop (choose t Nil (Cons 1 Nil)))", true),
+        ("Kept", "Kept (Cell (choose u Nil (Cons 1 Nil)) length)", false),
+        ("Kept", "Kept (Cell (choose t Nil (Cons 1 Nil)) length)", true),
+        ("Int -> Int@T", "choose u (need 1) (need 2)", false),
+        ("Guard", "choose u (Guard not) (Guard not)", true),
+    ];
+    for (ty, value, is_accepted) in table {
+        let body = format!("{ty} = let t = trusted in let u = shady in result ({value})");
+        let rest = format!("{data}  fun need (x : Int@T) (y : Int) : Int@T = result x");
+        assert_eq!(sinks(&format!("fun main : {body} {rest}")).is_empty(), is_accepted, "{body}");
+        // Anywhere else, what is taken out of an untrusted holder is untrusted, and that is enough.
+        assert_eq!(sinks(&format!("result 0  fun other : {body} {rest}")), [], "{body}");
     }
 }
 
@@ -224,20 +271,4 @@ fn signatures_show_what_flows_where() {
 fn an_ill_typed_program_is_refused() {
     let refusal = integrity::infer(&load("result (add 1 Nil)").0, &Options::default());
     assert!(matches!(refusal, Err(Refusal::Rejected(error)) if error.span().is_some()));
-}
-
-#[test]
-fn deep_chains_of_calls_and_of_data_stay_small() {
-    let calls: String = (0..20_000)
-        .map(|i| format!("fun f{i} (g : a -> a) (x : a) : a = result (f{0} g (f{0} g x))\n", i + 1))
-        .collect();
-    let data: String = (0..100).map(|i| format!("data D{i} = D{i} D{0} D{0}\n", i + 1)).collect();
-    let text = format!(
-        "result (putint 0 (f0 not X)) {calls} fun f20000 (g : a -> a) (x : a) : a = result (g x)
-         {data} data D100 = D100 Int  fun keep (d : D0) : D0 = result (id d)
-         fun need (x : Int@T) : Int = result x"
-    );
-    assert_eq!(sinks(&text.replace('X', "t")), []);
-    let inference = infer(&text.replace('X', "u"), RuleSet::mended());
-    assert!(inference.flows()[0].links.len() <= 24 && inference.flows()[0].omitted > 0);
 }
