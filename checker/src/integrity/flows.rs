@@ -111,14 +111,14 @@ impl Taint {
 /// Replaces each copy of a summary by the path that it stands for. `pending` is the path, last edge first.
 ///
 /// A path through a function is told once: calls that each make two calls would otherwise double it at
-/// every level. One that starts or ends at a global label holds an end of the story, and is always told.
+/// every level. No end of the story is lost by this, as a shortest path meets each global label only once.
 fn expand(mut pending: Vec<u32>, graph: &Graph, summaries: &Summaries) -> Vec<(Why, Span)> {
     let (mut steps, mut told) = (Vec::new(), HashSet::new());
     while let Some(id) = pending.pop() {
         let (why, span) = graph.reason(id);
         if let Why::Through(number) = why {
             let path = summaries.paths[number as usize];
-            if told.insert(number) || graph.is_global(path.from) || graph.is_global(path.to) {
+            if told.insert(number) {
                 pending.extend(search(path, graph, summaries));
                 continue;
             }

@@ -327,3 +327,31 @@ impl<'a> Types<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use zarf_evidence::RuleSet;
+
+    use super::*;
+
+    /// No program shows this before it is past a capacity.
+    #[test]
+    fn shapes_that_do_not_fit_allow_no_verdict() {
+        let program = "data D = D  fun main : Int = result 0".parse().unwrap();
+        let templates = Templates::new(&program, &RuleSet::mended(), &[]);
+        let cause =
+            Cause { why: Why::Argument, span: program[program.main].span, is_endorsed: false };
+        for misuse in ["matched", "applied", "passed"] {
+            let (mut types, mut graph) = (Types::new(&templates), Graph::new(0));
+            let [data, arrow] = [Kind::Data(zarf_isa::DataId(0)), Kind::Arrow]
+                .map(|kind| Ty { label: graph.fresh(), shape: types.any(kind, 0, &mut graph) });
+            assert!(!types.is_full());
+            match misuse {
+                "matched" => _ = types.filling(arrow, 0),
+                "applied" => _ = types.as_arrow(data, &mut graph),
+                _ => types.relate(data, arrow, Variance::CO, &cause, &mut graph),
+            }
+            assert!(types.is_full(), "{misuse}");
+        }
+    }
+}

@@ -51,3 +51,12 @@ fn long_functions_and_deep_cases_pass() {
     let group: String = (0..50_000).map(|i| format!("let rec x{i} = x{} in ", i + 1)).collect();
     assert!(check(&format!("{group} let rec x50000 = 1 in result x0")).is_ok());
 }
+
+#[test]
+fn an_instruction_may_visit_eight_million_nodes() {
+    let group = "let rec x0 = Nil in".to_owned();
+    let group =
+        (1..60).fold(group, |lets, n| format!("{lets} let rec x{n} = Pair x{0} x{0} in", n - 1));
+    let Err(Refusal::OutOfMemory(error)) = check(&format!("{group} result 0")) else { panic!() };
+    assert_eq!(error.message(), "typing this takes more than 8388608 steps");
+}

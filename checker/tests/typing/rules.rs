@@ -74,6 +74,8 @@ fn each_flaw_changes_a_verdict() {
         assert!(accepts(text, &RuleSet::mended()), "{text}");
         assert!(!accepts(text, &RuleSet::mended().with_flaw(flaw)), "{text}");
     }
+    let alike = "fun f : Int -> Int -> Int = result add";
+    assert!(accepts(alike, &RuleSet::mended().with_flaw(&flaws::CURRYING)));
     for (flaw, text) in [
         (&flaws::RECURSIVE_LET, "fun f : List Int = let x = Cons 1 x in result x"),
         (&flaws::BINDERS, "fun f : Int = case (Pair 1 2) of { Pair x => result x }"),

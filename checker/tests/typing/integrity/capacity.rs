@@ -49,7 +49,8 @@ fn a_data_type_has_128_labels_and_the_rest_share_two() {
     let arguments = one_untrusted(131, 130) + "beep";
     assert_eq!(matched(&arguments, "result (f 1)"), [Sink::Output], "the closure is a value");
     let arguments = "t ".repeat(131) + "not";
-    let call = "let _ = putint 0 x130 in case u of { 0 => result (f t)  else => result 0 }";
+    let call =
+        "let _ = putint 0 (add x127 x130) in case u of { 0 => result (f t)  else => result 0 }";
     assert_eq!(matched(&arguments, call), []);
 }
 

@@ -26,6 +26,7 @@ fn labels_go_both_ways_through_what_is_both_held_and_taken() {
         "case (id (Tagged u X)) of { Tagged _ y => result (putint 0 y) }  data Tagged a = Tagged a Int",
         "case (id (Wide u u u X)) of { Wide _ _ _ y => result (putint 0 y) }  data Wide a b = Wide a b Int Int",
         "case (id (Outer (State u X))) of { Outer s => case s of { State _ y => result (putint 0 y) } }  data Outer = Outer State",
+        "case (id (Bag (choose u Nil Nil) X)) of { Bag _ y => result (putint 0 y) }  data Bag = Bag (List Int) Int",
         "case (id (Rose t (Cons (Rose X Nil) Nil))) of { Rose _ kids => case kids of {
            Nil => result 0  Cons k _ => case k of { Rose x _ => result (putint 0 x) } } }  data Rose = Rose Int (List Rose)",
         "case (id (More t (choose X End End))) of { More _ rest => case rest of { End => result (beep t)  else => result 0 }  else => result 0 }

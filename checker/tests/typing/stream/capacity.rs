@@ -64,3 +64,29 @@ fn a_million_instructions_in_one_function() {
     let deep = [&[0, 2 * MILLION + 1], &nested[..], &[RESULT], &id].concat();
     assert!(stream::check(&image(2, &table, &deep), lazy()).is_ok());
 }
+
+#[test]
+fn a_unification_may_take_a_million_steps() {
+    let lets: String =
+        (1..60).map(|n| format!("let rec x{n} = Pair x{0} x{0} in ", n - 1)).collect();
+    let verdict = check(&format!("fun main : Int = let rec x0 = Nil in {lets} result 0"));
+    let Err(Refusal::OutOfMemory(error)) = verdict else { panic!("{verdict:?}") };
+    assert_eq!(error.message(), "a unification takes over 1048576 steps");
+}
+
+#[test]
+fn sixteen_million_variables_may_be_open_at_once() {
+    // Each `let` opens 1,024 variables, and one more in a group.
+    const LETS: u32 = 16_400;
+    let table = [MAIN, INT, record(Record::Function, 0, 0), VARIABLE | 1023];
+    let call = instruction(Opcode::Let, 0, Source::Itable, 0x101);
+    let any = [1, 2, call, instruction(Opcode::Result, 0, Source::Local, 0)];
+    let verdict = |opening: &[u32]| {
+        let body = [opening, &[call].repeat(LETS as usize), &[RESULT]].concat();
+        let definitions = [&[0x3FF, LETS, body.len() as u32], &body[..], &any].concat();
+        stream::check(&image(2, &table, &definitions), lazy())
+    };
+    assert!(verdict(&[]).is_ok());
+    let group = verdict(&[instruction(Opcode::Rec, 0, Source::Argument, LETS)]);
+    assert!(matches!(group, Err(Refusal::OutOfMemory(_))));
+}

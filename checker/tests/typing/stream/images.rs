@@ -205,3 +205,13 @@ fn an_operand_is_what_its_source_and_its_extension_say() {
         assert_eq!(rejected_at(&image, image.len() - body.len()), word, "{what}");
     }
 }
+
+#[test]
+fn a_length_is_refused_at_the_word_that_gives_it() {
+    let whole = image(1, &[MAIN, INT], &[0, 1, RESULT]);
+    for (at, wrong) in [(0, 0), (1, 2), (2, 4), (3, 0), (4, 6), (8, 2)] {
+        let mut image = whole.clone();
+        image[at] = wrong;
+        assert_eq!(rejected_at(&image, at), Some(0), "{wrong} at {at}");
+    }
+}
