@@ -184,7 +184,7 @@ fn an_operand_is_what_its_source_and_its_extension_say() {
     let pattern = |id| instruction(Opcode::PatternConstructor, 1, Source::Argument, id);
     let rec = |count, source| instruction(Opcode::Rec, count, source, 1);
     #[rustfmt::skip]
-    let cases: [(&str, &[u32], Option<isize>); 14] = [
+    let cases: [(&str, &[u32], Option<isize>); 15] = [
         ("an extended literal", &[apply(1, Source::Itable, 1), argument(Source::Literal, extended), 9, RESULT], None),
         ("an extended id", &[apply(1, Source::Itable, 0x8000), 1, one, RESULT], None),
         ("an extended count", &[apply(0x3FF, Source::Itable, 1), 3, one, one, one, RESULT], Some(4)),
@@ -196,6 +196,7 @@ fn an_operand_is_what_its_source_and_its_extension_say() {
         ("a local that is itself", &[apply(0, Source::Local, 0), RESULT], Some(0)),
         ("no such source", &[LET | 5 << 16, RESULT], Some(0)),
         ("a function as a pattern", &[LET, CASE, pattern(0x100), RESULT, ELSE, RESULT], Some(2)),
+        ("a count in a result", &[LET, RESULT | 1 << 19], Some(1)),
         ("a count in a rec", &[rec(1, Source::Argument), LET, RESULT], Some(0)),
         ("a source in a rec", &[rec(0, Source::Local), LET, RESULT], Some(0)),
         ("a count in an else", &[LET, CASE, ELSE | 1 << 19, RESULT], Some(2)),
@@ -214,4 +215,26 @@ fn a_length_is_refused_at_the_word_that_gives_it() {
         image[at] = wrong;
         assert_eq!(rejected_at(&image, at), Some(0), "{wrong} at {at}");
     }
+    let mut bare = whole;
+    bare[2] = word::PREAMBLE as u32;
+    assert_eq!(rejected_at(&bare, 0), Some(4), "it is the table that does not fit");
+}
+
+#[test]
+fn a_body_cannot_hold_the_next_definition() {
+    let (data, made) = (record(Record::Data, 0, 1), record(Record::Constructor, 0, 1));
+    let table = [data, MAIN, INT, made, MAIN, INT];
+    for (first, second, word) in [(1, 0, None), (3, 0, Some(2)), (1, 3, Some(4))] {
+        let image = image(3, &table, &[0, first, RESULT, CONSTRUCTOR, second, 0, 1, RESULT]);
+        assert_eq!(rejected_at(&image, word::PREAMBLE + table.len()), word, "{first}, {second}");
+    }
+}
+
+#[test]
+fn an_open_case_is_named_as_what_the_body_lacks() {
+    let refusal = stream::check(&image(1, &[MAIN, INT], &[0, 1, CASE]), lazy()).unwrap_err();
+    assert_eq!(
+        refusal.diagnostic().message(),
+        "the body ends before the `else` or `end` of a `case`"
+    );
 }
