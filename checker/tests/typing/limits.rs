@@ -60,3 +60,14 @@ fn an_instruction_may_visit_eight_million_nodes() {
     let Err(Refusal::OutOfMemory(error)) = check(&format!("{group} result 0")) else { panic!() };
     assert_eq!(error.message(), "typing this takes more than 8388608 steps");
 }
+
+#[test]
+fn the_deepest_written_type_needs_no_large_stack() {
+    let ty = "Int -> ".repeat(990) + "a";
+    let (program, _) = load(&format!("fun f (x : {ty}) : {ty} = result (f x)"), &RuleSet::mended());
+    let check = || rules::check(&program, Options::default(), &RuleSet::mended());
+    std::thread::scope(|scope| {
+        let small = std::thread::Builder::new().stack_size(64 << 10);
+        assert!(small.spawn_scoped(scope, check).unwrap().join().unwrap().is_ok());
+    });
+}
