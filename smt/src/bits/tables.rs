@@ -139,6 +139,7 @@ impl Graph {
             rows = next & self.cube(circuit, inputs);
             next = self.after(rows);
             rows != 0 && rows & !self.allowed() == 0
-        }) && rows & !self.rows(self.bad) == 0
+        }) && rows != 0
+            && rows & !self.rows(self.bad) == 0
     }
 }

@@ -2,6 +2,7 @@
 
 use zarf_netlist::{self as netlist, Aig};
 
+use super::classes::{Classes, Simulation};
 use super::tables::{Graph, Rows, below, column, signed};
 use super::*;
 use crate::sat::{Lit, Var};
@@ -106,7 +107,7 @@ fn an_unrolling_is_first_bad_when_the_graph_is() {
         let first = (0..6).find(|&cycle| {
             unrolled.extend();
             let fails = unrolled.at(circuit.lit(graph.bad), cycle);
-            assert!(hidden[0] || unrolled.loose.is_empty());
+            assert!(cycle > 0 || hidden[0] != unrolled.loose.is_empty());
             while let Some(loose) = unrolled.loose.pop() {
                 unrolled.tie(loose, switch);
             }
@@ -182,4 +183,48 @@ fn a_sweep_checks_each_first_cycle() {
         let sweep = Sweep { gates: true, cycles, budget: 1 << 24 };
         assert!(sweep.run(&aig, seen, &Turn::alone(&limits)).unwrap().is_none());
     }
+}
+
+#[test]
+fn a_signal_that_is_expelled_is_in_no_pair() {
+    let mut aig = Aig::default();
+    let [a, b] = [(); 2].map(|()| aig.latch(Some(false)));
+    let mut classes = Classes::new(&Simulation::new(&aig), |_| true);
+    classes.expel(a.var());
+    assert_eq!((classes.leader(a.var()), classes.pairs()), (None, vec![(b, false.into())]));
+}
+
+#[test]
+fn a_sweep_stops_with_the_race() {
+    let (graph, limits) = (Graph::random(0), Limits::default());
+    limits.finish();
+    let sweep = Sweep { gates: true, cycles: 1, budget: 1 << 20 };
+    assert!(sweep.run(&graph.aig, graph.bad, &Turn::alone(&limits)).is_err());
+}
+
+/// One pair is equal, but not by its structure. Another differs rarely, and never in cycle 0.
+#[test]
+fn a_true_pair_does_not_vouch_for_a_false_one() {
+    let mut aig = Aig::default();
+    let started = aig.latch(Some(false));
+    aig.set_next(started, true.into());
+    let inputs: Vec<_> = (0..40).map(|_| aig.input()).collect();
+    let rare = inputs.iter().fold(started, |all, &input| aig.and(all, input));
+    let [left, right] = [[0, 1, 2], [2, 1, 0]].map(|order| {
+        order.into_iter().fold(netlist::Lit::from(true), |all, at| aig.and(all, inputs[at]))
+    });
+    let both = aig.xor(left, right);
+    let (bad, limits) = (aig.xor(both, rare), Limits::default());
+    let sweep = Sweep { gates: true, cycles: 1, budget: 1 << 24 };
+    let pairs = sweep.run(&aig, bad, &Turn::alone(&limits)).unwrap().expect("a merge").pairs;
+    assert!(pairs.contains(&(right, left)) && !pairs.contains(&(rare, false.into())));
+}
+
+#[test]
+fn a_window_says_when_a_restriction_widens_it() {
+    let (mut aig, limits) = (Aig::default(), Limits::default());
+    let input = aig.input();
+    let circuit = Circuit::new(&aig, &[input], true, &Turn::alone(&limits)).unwrap();
+    let mut window = Window::new(&circuit);
+    assert_eq!([(); 2].map(|()| window.restrict(&[circuit.lit(input)])), [true, false]);
 }

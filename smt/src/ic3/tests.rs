@@ -1,5 +1,7 @@
 //! Each step of IC3 against truth tables.
 
+use zarf_netlist::Aig;
+
 use super::*;
 use crate::bits::tables::Graph;
 use crate::turn::Limits;
@@ -57,4 +59,38 @@ fn a_long_chain_of_obligations_is_dropped_on_a_small_stack() {
     };
     let thread = std::thread::Builder::new().stack_size(64 << 10).spawn(chain);
     assert_eq!(thread.unwrap().join().unwrap(), 0);
+}
+
+/// Twelve latches take any values, and one more stays 0. It is bad when all are 1.
+#[test]
+fn one_latch_is_enough_to_blame_unless_it_is_hidden() {
+    let mut aig = Aig::default();
+    let stuck = aig.latch(Some(false));
+    aig.set_next(stuck, stuck);
+    let bad = (0..12).fold(stuck, |all, _| {
+        let (latch, input) = (aig.latch(Some(false)), aig.input());
+        aig.set_next(latch, input);
+        aig.and(all, latch)
+    });
+    let limits = Limits::default();
+    let turn = Turn::alone(&limits);
+    let circuit = Circuit::new(&aig, &[bad], true, &turn).unwrap();
+    let end = |prepare: &dyn Fn(&mut Ic3)| {
+        let mut ic3 = Ic3::new(&circuit, circuit.lit(bad), false, &turn);
+        prepare(&mut ic3);
+        let mut steps = std::iter::repeat_with(|| ic3.advance().unwrap());
+        match steps.find(|step| !matches!(step, Step::Clear(_))) {
+            Some(Step::Invariant(cubes)) => Some(cubes.iter().map(|c| c.lits.to_vec()).collect()),
+            _ => None,
+        }
+    };
+    assert_eq!(end(&|_| {}), Some(vec![vec![circuit.lit(stuck)]]));
+    assert_eq!(end(&|ic3| ic3.hidden[0] = true), None);
+    assert_eq!(end(&|ic3| ic3.assume(!circuit.lit(stuck))), Some(vec![]));
+}
+
+#[test]
+fn cubes_with_one_signature_are_told_apart() {
+    let [near, far, both] = [&[Lit(4)][..], &[Lit(65)], &[Lit(65), Lit(4)]].map(Cube::new);
+    assert!(near.contains(&both) && !near.contains(&far) && !both.contains(&near));
 }
