@@ -1,7 +1,7 @@
 //! Memories cut down to a few cells. A read of any other cell may return anything.
 
 use rustc_hash::FxHashMap;
-use zarf_netlist::{BinaryOp, Bits, Builder, Netlist, Node, NodeId, Sort};
+use zarf_netlist::{Bits, Builder, Netlist, Node, NodeId, Sort};
 
 use super::View;
 use crate::deep;
@@ -54,7 +54,8 @@ fn reads_memory(netlist: &Netlist, node: NodeId) -> bool {
     }
 }
 
-/// The cone of `bad` without the arrays whose sort `is_cut`, but for `cells`.
+/// The cone of `bad` without the arrays whose sort `is_cut`, but for `cells`. No array that takes
+/// part in an equation may be cut.
 pub(crate) fn cut_memories(
     netlist: &Netlist,
     bad: NodeId,
@@ -138,7 +139,6 @@ impl Cutter<'_> {
                 state
             }
             Node::Read(array, at) if (self.cut)(array) => self.read(array, at),
-            Node::Binary(BinaryOp::Eq, array, _) if (self.cut)(array) => self.guess(id),
             node => {
                 let node = node.map(|operand| self.image(operand));
                 self.b.add(node).id()

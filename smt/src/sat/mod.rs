@@ -3,7 +3,8 @@
 //! It differs from a general solver in the three ways that Su et al. describe in "Deeply
 //! Optimizing the SAT Solver for the IC3 Algorithm": a query may be confined to a cone of the
 //! circuit, decisions come from buckets, and a clause may last for one query.
-//! Nothing that it answers is trusted: Z3 checks each invariant and the simulator each trace.
+//! Z3 checks each invariant that it leads to, and the simulator each trace. Only the depth that a
+//! search reports rests on its word.
 
 mod analyze;
 mod clauses;

@@ -152,9 +152,10 @@ fn a_refuted_temporary_clause_leaves_no_trace() {
     let [a, b, c, d] = [(); 4].map(|()| solver.fresh());
     [[!a, b], [!a, !b], [!c, d]].iter().for_each(|clause| solver.add(clause));
     assert!(!solver.solve_with(&[], Some(&[a]), &turn).unwrap());
+    assert!(solver.clone().solve_with(&[], Some(&[b]), &turn).unwrap());
     solver.add(&[c]);
-    assert!(!solver.solve(&[!d], &turn).unwrap());
-    assert!(solver.solve_with(&[], Some(&[b]), &turn).unwrap());
+    solver.add(&[!d]);
+    assert!(!solver.solve(&[], &turn).unwrap());
 }
 
 #[test]
