@@ -281,7 +281,8 @@ impl<'a> Types<'a> {
         cause: &Cause,
         graph: &mut Graph,
     ) {
-        if variance.forward && (variance.backward || !cause.is_endorsed) {
+        let is_vouched_for = cause.is_endorsed && !variance.backward && !variance.in_parameter;
+        if variance.forward && !is_vouched_for {
             graph.flow(a.label, b.label, cause.why, cause.span);
         }
         if variance.backward {

@@ -24,12 +24,15 @@ use crate::roomy;
 pub(super) struct Variance {
     pub(super) forward: bool,
     pub(super) backward: bool,
+    /// Whether the part is inside a parameter. A callback's own parameter flows forward, but is no part of a result.
+    pub(super) in_parameter: bool,
 }
 
 impl Variance {
-    pub(super) const CO: Variance = Variance { forward: true, backward: false };
-    pub(super) const CONTRA: Variance = Variance { forward: false, backward: true };
-    const NONE: Variance = Variance { forward: false, backward: false };
+    pub(super) const CO: Variance = Variance { forward: true, ..Variance::NONE };
+    pub(super) const CONTRA: Variance =
+        Variance { forward: false, backward: true, in_parameter: true };
+    const NONE: Variance = Variance { forward: false, backward: false, in_parameter: false };
 
     /// The variance of a part of this part.
     #[inline]
@@ -37,6 +40,7 @@ impl Variance {
         Variance {
             forward: self.forward & inner.forward | self.backward & inner.backward,
             backward: self.forward & inner.backward | self.backward & inner.forward,
+            in_parameter: self.in_parameter | inner.in_parameter,
         }
     }
 
@@ -46,6 +50,7 @@ impl Variance {
         *self = Variance {
             forward: self.forward | other.forward,
             backward: self.backward | other.backward,
+            in_parameter: self.in_parameter | other.in_parameter,
         };
         *self != before
     }

@@ -208,7 +208,7 @@ fn a_validator_is_trusted_only_for_its_result() {
 #[test]
 fn a_validator_is_vouched_for_where_main_reaches_it() {
     #[rustfmt::skip]
-    let table: [(&str, &str, bool, &[&str]); 7] = [
+    let table: [(&str, &str, bool, &[&str]); 11] = [
         ("result (putint 0 (valid (valid u)))", "(x : Int) : Int@U = result x", true, &["(valid (valid u))", "(valid u)"]),
         ("result (putint 0 (valid t))", "(x : Int@U) : Int = result (putint 0 x)", false, &["(valid t)"]),
         ("result (valid u)", "(x : Int) : Int = result (putint 0 x)", false, &["(valid u)"]),
@@ -216,6 +216,13 @@ fn a_validator_is_vouched_for_where_main_reaches_it() {
         ("result (putint 0 (first (valid (Pair u u))))", "(x : a) : a = result x", false, &["(valid (Pair u u))"]),
         ("case (valid 1) of { Cell f => result (f beep) }  data Cell a = Cell ((a -> Int) -> Int)  fun call (f : Int -> Int) : Int = result (f 1)",
          "(x : Int) : Cell Int = result (Cell call)", true, &["(valid 1)"]),
+        ("case (valid 1) of { Cell f => case u of { 0 => result (f beep)  else => result 0 } }  data Cell a = Cell ((a -> Int) -> Int)  fun call (f : Int -> Int) : Int = result (f 1)",
+         "(x : Int) : Cell Int = result (Cell call)", false, &["(valid 1)"]),
+        ("let f = valid 1 in case u of { 0 => result (f beep)  else => result 0 }  fun call (f : Int -> Int) : Int = result (f 1)",
+         "(x : Int) : (Int -> Int) -> Int = result call", false, &["valid 1"]),
+        ("result (valid 1 u (putint 0))  fun pass (x : Int) (f : Int -> Int) : Int = result (f x)",
+         "(x : Int) : Int -> (Int -> Int) -> Int = result pass", false, &["(valid 1 u (putint 0))"]),
+        ("result (putint 0 (valid 7 u))", "(mask : Int) : Int -> Int = result (and mask)", true, &["(valid 7 u)"]),
         ("result 0  fun never : Int@T = result (valid shady)", "(x : Int) : Int = result x", true, &[]),
     ];
     for (body, validator, is_accepted, uses) in table {
@@ -235,7 +242,8 @@ fn whatever_holds_a_demand_in_the_result_of_main_is_trusted() {
     let data = "data Safe = Safe Int@T Int  data Outer = Outer Safe  data Lazy = Lazy (Int -> Int@T)
         data Chain = Last | Link Int@T Int Chain  data Held a = Held (List a)  data Plain = Plain (List Int)
         data Guard = Guard (Int@T -> Int)  data Turn a = Stop (List a) | Turn (Turn Int@T)
-        data Cell a = Cell a (a -> Int)  data Kept = Kept (Cell (List Int@T))";
+        data Cell a = Cell a (a -> Int)  data Kept = Kept (Cell (List Int@T))
+        data Deep a = Leaf Int@T | Own a | Twice (Deep (Deep a))";
     #[rustfmt::skip]
     let table = [
         ("List Int@T", "choose u Nil (Cons 1 Nil)", false),
@@ -255,6 +263,7 @@ fn whatever_holds_a_demand_in_the_result_of_main_is_trusted() {
         ("Turn Int", "Turn (Stop (choose t Nil (Cons 1 Nil)))", true),
         ("Kept", "Kept (Cell (choose u Nil (Cons 1 Nil)) length)", false),
         ("Kept", "Kept (Cell (choose t Nil (Cons 1 Nil)) length)", true),
+        ("Deep Int", "Twice (Own (choose u (Leaf 1) (Leaf 2)))", false),
         ("Int -> Int@T", "choose u (need 1) (need 2)", false),
         ("Guard", "choose u (Guard not) (Guard not)", true),
     ];
