@@ -109,9 +109,8 @@ impl Source {
 
     /// Binds a sum. The carry is found from the low half of `y`, which must not be called `name`.
     fn add(&mut self, name: &str, x: &Wide, y: &Wide) -> Wide {
-        let low = format!("let {name}' = add {} {} in", x.1, y.1);
-        let high = format!("let {name} = add (add {} {}) (ltu {name}' {}) in", x.0, y.0, y.1);
-        self.line(format!("  {low} {high}"));
+        self.line(format!("  let {name}' = add {} {} in", x.1, y.1));
+        self.line(format!("  let {name} = add (add {} {}) (ltu {name}' {}) in", x.0, y.0, y.1));
         Wide::named(name)
     }
 
@@ -128,8 +127,8 @@ impl Source {
         self.rows(4, &halves(root_fractions(2).take(VARIABLES.len())));
         self.line("  )\n\nfun write_hash (hash : Hash) : Int =");
         self.line(format!("  case hash of {{ Hash {} =>", own.join(" ")));
-        for name in VARIABLES {
-            self.line(format!("  let _ = putint 0 {name} in let _ = putint 0 {name}' in"));
+        for half in &own {
+            self.line(format!("  let _ = putint 0 {half} in"));
         }
         self.line("  result 0 }\n\nfun add_hashes (one : Hash) (other : Hash) : Hash =");
         self.line(format!("  case one of {{ Hash {} =>", own.join(" ")));
