@@ -153,7 +153,7 @@ test("a million steps make a small page that says what it lacks", () => {
 });
 
 test("ten thousand cycles scroll on a canvas of one screen", () => {
-  const btor2 = "1 sort bitvec 14\n2 sort bitvec 1\n3 state 1 count\n4 zero 1\n5 init 1 3 4\n6 inc 1 3\n7 next 1 3 6\n8 constd 1 9999\n9 eq 2 3 8\n10 output 3\n11 output 9\n";
+  const btor2 = "1 sort bitvec 14\n2 sort bitvec 1\n3 state 1 count\n4 zero 1\n5 init 1 3 4\n6 inc 1 3\n7 next 1 3 6\n8 constd 1 9999\n9 eq 2 3 8\n10 output 3 $saved0\n11 output 9 $saved1\n";
   const signals = [{ name: "count" }, { name: "full", role: "violation" }];
   const trace = { title: "counter", claim: "full", statement: "never full", btor2, signals, cycles: Array(10000).fill([]) };
   const saved = { format: "zarf-counterexample", version: 1, verdict: "refuted", summary: "", case: { trace } };
