@@ -224,6 +224,14 @@ fn what_may_not_finish_alike_is_unknown() {
 }
 
 #[test]
+fn a_call_that_unfolds_to_itself_plus_one_ends_the_search_in_good_order() {
+    let text = "fun more (x : Int) : Int = result (add (more x) 1)
+         fun f (x : Int) : Int = let y = more x in result (mul y (add y 2))
+         fun g (x : Int) : Int = result x";
+    assert!(matches!(verdict(text, 5.0), Verdict::Unknown(_)));
+}
+
+#[test]
 fn half_a_proof_says_which_half() {
     let text = "fun f (p : Int -> Int) : Int = result 0  fun g (p : Int -> Int) : Int = let _ = p 0 in result 0";
     let Verdict::Unknown(Obstacle::Finishing { refined }) = verdict(text, PATIENT) else {

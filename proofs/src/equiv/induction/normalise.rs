@@ -10,6 +10,10 @@ use crate::equiv::logic::{Logic, Op, Outcome, Substitution, Term};
 /// The most unfoldings and rewrites in normalising one sequent.
 const MOST_STEPS: usize = 600;
 
+/// The longest chain of terms that each had to be normalised again. One need not end: where a call
+/// unfolds to itself plus 1, each pass over a sum that holds it gives a new sum.
+const MOST_PASSES: usize = 2 * MOST_STEPS;
+
 /// What is assumed, in a form that evaluation can use.
 #[derive(Default)]
 pub(super) struct Context {
@@ -20,6 +24,7 @@ pub(super) struct Context {
     known: Substitution,
     normal: Substitution,
     steps: usize,
+    passes: usize,
 }
 
 impl Context {
@@ -77,10 +82,23 @@ impl Prover<'_, '_> {
                 let next = if built == term { self.rewrite(term, context) } else { Some(built) };
                 // A law that leads back to this term must find it done.
                 context.normal.insert(term, built);
-                next.map_or(term, |it| self.normalise(it, context))
+                next.map_or(term, |it| self.normalise_again(it, context))
             }
         };
         context.normal.insert(term, normal);
+        normal
+    }
+
+    fn normalise_again(&mut self, term: Term, context: &mut Context) -> Term {
+        if context.passes >= MOST_PASSES {
+            return term;
+        }
+        context.passes += 1;
+        let normal = self.normalise(term, context);
+        // Once one chain has been cut, no other is started: their number would grow as a power.
+        if context.passes < MOST_PASSES {
+            context.passes -= 1;
+        }
         normal
     }
 
