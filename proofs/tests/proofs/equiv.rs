@@ -224,12 +224,12 @@ fn what_may_not_finish_alike_is_unknown() {
 }
 
 #[test]
-fn a_call_that_unfolds_to_itself_plus_one_ends_the_search_in_good_order() {
-    let text = "fun spin (x : Int) : Int = result (spin (add x 1))
-         fun same (x : Int) (y : Int) : Int = case (eq x y) of { 0 => result x  else => result (spin x) }
-         fun f (x : Int) : Int = case x of { 0 => result 0  else => result (add (and x 1) (f (shr x 1))) }
-         fun g (x : Int) : Int = case x of { 0 => result 0  else => result (add 1 (g (same x (sub x 1)))) }";
-    assert!(matches!(verdict(text, 3.0), Verdict::Unknown(_)));
+fn a_made_up_argument_may_be_given_itself_and_loop() {
+    proof(
+        "data R = R (R -> Int)
+         fun f (p : (R -> Int) -> Int) (q : R -> Int) (r : R) : Int = result (add (q r) (q (R q)))
+         fun g (p : (R -> Int) -> Int) (q : R -> Int) (r : R) : Int = result (sub (q (R q)) (sub 0 (q r)))",
+    );
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub(super) enum Value {
     Made(Rc<Lambda>, Rc<[Value]>),
 }
 
-/// A function that always finishes.
+/// A function that does not name itself. It may still loop, if it is given data that holds it.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Lambda {
     pub(super) parameters: Vec<Ty>,

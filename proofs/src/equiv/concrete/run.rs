@@ -47,15 +47,17 @@ impl<'p> Runner<'p> {
             Callee::Primitive(op) => {
                 Value::Int(op.compute(arguments[0].as_int()?, arguments[arity - 1].as_int()?)?)
             }
-            Callee::Function(_) if self.depth == DEEPEST_CALL => return None,
-            Callee::Function(function) => {
-                self.depth += 1;
-                let value = self.call(function, arguments);
-                self.depth -= 1;
-                value?
-            }
+            Callee::Function(function) => self.deeper(|runner| runner.call(function, arguments))?,
         };
         self.apply(value, rest)
+    }
+
+    fn deeper(&mut self, body: impl FnOnce(&mut Self) -> Option<Value>) -> Option<Value> {
+        (self.depth < DEEPEST_CALL).then_some(())?;
+        self.depth += 1;
+        let value = body(self);
+        self.depth -= 1;
+        value
     }
 
     pub(super) fn apply(&mut self, function: Value, arguments: Vec<Value>) -> Option<Value> {
@@ -67,7 +69,8 @@ impl<'p> Runner<'p> {
                 if scope.len() < lambda.parameters.len() {
                     return Some(Value::Made(lambda, scope.into()));
                 }
-                self.expression(&lambda.body, &mut scope)
+                self.spend()?;
+                self.deeper(|runner| runner.expression(&lambda.body, &mut scope))
             }
             Value::Int(_) | Value::Data(..) => None,
         }

@@ -211,3 +211,30 @@ impl Prover<'_, '_> {
         variables
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use zarf_isa::Program;
+
+    use super::*;
+    use crate::equiv::clock::Clock;
+    use crate::equiv::induction::Knowledge;
+    use crate::equiv::logic::Target;
+
+    #[test]
+    fn normalising_ends_where_a_call_unfolds_to_itself_plus_one() {
+        let text = "fun more (x : Int) : Int = case x of { 0 => result 0  else => result (add (more x) 1) }
+                    fun main : Int = result 0";
+        let (program, more): (Program, _) = (text.parse().unwrap(), FunctionId(0));
+        let (mut logic, mut context) = (Logic::new(&program, [more; 2], None), Context::default());
+        let one = logic.int(1);
+        let call = logic.folded(Target::Function(more), &[one]).value;
+        let sum = logic.with_constant(Primitive::Add, call, 2);
+        let (mut knowledge, clock) = (Knowledge::default(), Clock::new(Duration::MAX));
+        let mut prover = Prover::new(&mut logic, &mut knowledge, [more; 2], 0, clock);
+        stacker::grow(64 << 20, || prover.normalise(sum, &mut context));
+        assert_eq!(context.passes, MOST_PASSES);
+    }
+}
