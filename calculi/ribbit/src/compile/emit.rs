@@ -5,8 +5,13 @@ use rustc_hash::FxHashMap;
 use zarf_evidence::Span;
 
 use crate::layout::words_for;
+use crate::limits::deep;
 use crate::target::{Action, Block, Instruction, Node, Origin, Register, Term};
 use crate::value::ones;
+
+/// A larger address gets a register. One that spans two words is written twice in what is loaded through it, so
+/// a chain of such would double at each pointer.
+const LARGEST_ADDRESS: usize = 32;
 
 /// The widths of the words that hold so many bits.
 pub(crate) fn word_widths(width: u32) -> impl Iterator<Item = u32> {
@@ -123,17 +128,47 @@ impl Emitter {
         (registers, terms)
     }
 
-    pub(super) fn charge(&mut self, terms: &[Term]) {
-        self.work = terms
-            .iter()
-            .fold(self.work, |work, &term| work + self.sizes[usize::from(term)].min(1 << 30));
+    /// Readies terms that are computed next, and counts them as work.
+    pub(super) fn prepare(&mut self, terms: &mut [Term]) {
+        let mut done = FxHashMap::default();
+        for term in terms {
+            *term = self.shorten(*term, &mut done);
+            self.work += self.sizes[usize::from(*term)].min(1 << 30);
+        }
     }
 
-    pub(super) fn push(&mut self, origin: Origin, action: Action) {
-        match &action {
-            Action::Set(_, term) | Action::Switch(term, _) => self.charge(&[*term]),
+    /// Moves a term's large addresses into registers. All of a term is always computed, so no load is added.
+    fn shorten(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+        if self.sizes[usize::from(term)] <= LARGEST_ADDRESS {
+            return term;
+        } else if let Some(&shorter) = done.get(&term) {
+            return shorter;
+        }
+        let node = self.terms[usize::from(term)].clone();
+        let mut node = node.map_children(|child| deep(|| self.shorten(child, done)));
+        if let Node::Load([address, _]) = &mut node
+            && self.sizes[usize::from(*address)] > LARGEST_ADDRESS
+        {
+            let (whole, register) =
+                (self.terms[usize::from(term)].children()[0], self.register(64));
+            self.work += self.sizes[usize::from(*address)];
+            let action = Action::Set(register, *address);
+            self.block.push(Instruction { span: self.span, origin: Origin::Seek, action });
+            *address = self.read(register);
+            done.insert(whole, *address);
+        }
+        let shorter = self.node(node);
+        done.insert(term, shorter);
+        shorter
+    }
+
+    pub(super) fn push(&mut self, origin: Origin, mut action: Action) {
+        match &mut action {
+            Action::Set(_, term) | Action::Switch(term, _) => {
+                self.prepare(std::slice::from_mut(term))
+            }
             Action::Allocate { words: terms, .. } | Action::Call { arguments: terms, .. } => {
-                self.charge(terms)
+                self.prepare(terms)
             }
             Action::Fail => {}
         }

@@ -144,8 +144,8 @@ impl Compiler<'_> {
             words: self.out.location(self.module.layouts[layout].width).1.into(),
         };
         let places = parameters.iter().map(place).collect();
-        let results = body(self, places)?;
-        self.out.charge(&results);
+        let mut results = body(self, places)?;
+        self.out.prepare(&mut results);
         self.spend(1)?;
         let Emitter { registers, terms, block, .. } = &mut self.out;
         let (registers, terms, body) =

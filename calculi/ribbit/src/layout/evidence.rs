@@ -164,8 +164,24 @@ fn indistinct(types: &Types, ty: TypeId, values: &[Value; 2], span: Span) -> Dia
 }
 
 impl Pair {
+    /// Whether constants lie behind two readings of the same bits as a pointer. They may then be one another's bits,
+    /// and differ.
+    fn has_unlike_pointers(&self) -> bool {
+        let [these, those] = self.variants.each_ref().map(|variant| &variant.constants);
+        let mut pairs = these.iter().flat_map(|this| those.iter().map(move |that| (this, that)));
+        pairs.any(|(this, that)| {
+            let parting = this.route.iter().zip(&that.route).find(|(a, b)| a != b);
+            parting.is_some_and(|(a, b)| {
+                a.offset < b.offset + b.width && b.offset < a.offset + a.width
+            })
+        })
+    }
+
     /// Lays one variant over the other, and reads the bits both ways.
     fn collision(&self, types: &Types, layouts: &Layouts) -> Option<([Value; 2], Option<String>)> {
+        if self.has_unlike_pointers() {
+            return None;
+        }
         let width = layouts[self.ty].width;
         let attempt = |top: usize| {
             let mut memory = Memory::default();

@@ -87,12 +87,11 @@ impl Checker {
             Written::Call(name, arguments) => self.call(name, arguments),
             Written::Not(inner) => {
                 let inner = self.expression(inner, expected)?;
-                if !matches!(self.types[inner.ty].kind, Kind::Int(_))
-                    && !self.types.same(inner.ty, Types::BOOL)
-                {
-                    return Err(self.unfit("!", &inner));
-                }
-                let ty = if self.types[inner.ty].plain { Types::BOOL } else { inner.ty };
+                let ty = match self.types[inner.ty].kind {
+                    Kind::Int(_) => inner.ty,
+                    _ if self.types.same(inner.ty, Types::BOOL) => Types::BOOL,
+                    _ => return Err(self.unfit("!", &inner)),
+                };
                 Ok((ty, ExprKind::Not(Box::new(inner))))
             }
             Written::Binary(operator, left, right) => {

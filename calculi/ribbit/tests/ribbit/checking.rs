@@ -193,3 +193,13 @@ fn a_type_that_doubles_behind_pointers_is_refused_past_a_limit() {
     accepted(&doubled(16));
     assert!(refusal(&doubled(17)).0.summary.contains("more than 262144 parts"));
 }
+
+#[test]
+fn tags_behind_unlike_pointers_are_not_said_to_be_the_same_bits() {
+    let (outcome, ..) = refusal(
+        "enum T { A(i8), B(i8) } represented as split .*.[0, 1] {
+           | 0 from A => &<64, 0>({{ w1, _.A as i8 }})
+           | 1 from B => &<32, 0>({{ w1, _.B as i8 }}) }",
+    );
+    assert!(outcome.summary.contains("no constant tells"), "{}", outcome.summary);
+}

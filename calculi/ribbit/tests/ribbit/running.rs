@@ -108,3 +108,27 @@ fn a_trace_names_each_rule() {
     assert_eq!(rules("source"), "fun-app variable match path return");
     assert_eq!(rules("target"), "enter switch switch write write success");
 }
+
+#[test]
+fn not_takes_any_layout_of_a_truth() {
+    let program = accepted(
+        "struct U {}
+         enum Flag { False(U), True(U) } represented as split .[0, 3] { | 5 from False => w3 | 2 from True => w3 }
+         fn negate(x: Flag) -> Bool { !x }",
+    );
+    assert_eq!(value(&program, "negate", &["True(U())"]), "False");
+    assert_eq!(value(&program, "negate", &["False(U())"]), "True");
+}
+
+#[test]
+fn a_deep_pattern_may_follow_pointers_that_span_two_words() {
+    let nest = |head: &dyn Fn(usize) -> String, last: &str| {
+        (0..40).rfold(last.to_owned(), |rest, at| format!("C({}, {rest})", head(at)))
+    };
+    let pattern = nest(&|at| if at == 39 { "y" } else { "_" }.to_owned(), "_");
+    let program = accepted(&format!(
+        "enum L {{ N, C(i8, L) }} fn last(x: L) -> i8 {{ match x {{ {pattern} => y, _ => 0 }} }}"
+    ));
+    assert_eq!(value(&program, "last", &[&nest(&|at| at.to_string(), "N")]), "39");
+    assert_eq!(value(&program, "last", &["C(1, C(2, N))"]), "0");
+}
