@@ -1,20 +1,41 @@
 //! Substitution, and the other ways in which variables come and go.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Head, Sort, State, Ty};
 use crate::deep;
 use crate::syntax::Name;
 
+/// A walk remembers the larger parts that it has been to, since a type that shares them can be vast as a tree.
+const SMALL: u32 = 256;
+
 impl Ty {
     /// Rebuilds a type, except for each part for which `replace` gives another. It is told how many binders it is under.
     fn rebuild(&self, depth: u32, replace: &impl Fn(&Ty, u32) -> Option<Ty>) -> Ty {
-        replace(self, depth).unwrap_or_else(|| {
-            let inner = depth + self.head().binders();
-            let part = |part: &Ty| part.rebuild(inner, replace);
-            deep(|| match self.parts() {
-                [first, second] => Ty::new(self.head(), &[part(first), part(second)]),
-                parts => Ty::new(self.head(), &parts.iter().map(part).collect::<Vec<_>>()),
-            })
-        })
+        self.rebuild_once(depth, replace, &mut FxHashMap::default())
+    }
+
+    fn rebuild_once<'t>(
+        &'t self,
+        depth: u32,
+        replace: &impl Fn(&Ty, u32) -> Option<Ty>,
+        done: &mut FxHashMap<(&'t Ty, u32), Ty>,
+    ) -> Ty {
+        let is_large = self.0.size > SMALL;
+        let known = || is_large.then(|| done.get(&(self, depth)).cloned()).flatten();
+        if let Some(ty) = replace(self, depth).or_else(known) {
+            return ty;
+        }
+        let inner = depth + self.head().binders();
+        let mut part = |part: &'t Ty| part.rebuild_once(inner, replace, done);
+        let ty = deep(|| match self.parts() {
+            [first, second] => Ty::new(self.head(), &[part(first), part(second)]),
+            parts => Ty::new(self.head(), &parts.iter().map(part).collect::<Vec<_>>()),
+        });
+        if is_large {
+            done.insert((self, depth), ty.clone());
+        }
+        ty
     }
 
     /// Puts types for the indices from `kept` up, the last type for the lowest.
@@ -103,10 +124,18 @@ impl Ty {
 
     /// The first variable whose head, `Free` or `Stray`, passes a test.
     pub(crate) fn find_name(&self, test: &impl Fn(Head) -> bool) -> Option<Name> {
+        self.find_name_once(test, &mut FxHashSet::default())
+    }
+
+    fn find_name_once<'t>(
+        &'t self,
+        test: &impl Fn(Head) -> bool,
+        seen: &mut FxHashSet<&'t Ty>,
+    ) -> Option<Name> {
         match self.head() {
-            _ if !self.has_names() => None,
+            _ if !self.has_names() || (self.0.size > SMALL && !seen.insert(self)) => None,
             head @ (Head::Free(name) | Head::Stray(name)) => test(head).then_some(name),
-            _ => deep(|| self.parts().iter().find_map(|part| part.find_name(test))),
+            _ => deep(|| self.parts().iter().find_map(|part| part.find_name_once(test, seen))),
         }
     }
 }

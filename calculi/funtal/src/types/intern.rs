@@ -23,6 +23,8 @@ pub(super) struct Node {
     pub(super) has_names: bool,
     /// Of a stack type, how many slots are visible.
     pub(super) slots: usize,
+    /// Its nodes when it is written out, or `u32::MAX` if there are more.
+    pub(super) size: u32,
 }
 
 #[derive(Default)]
@@ -60,7 +62,8 @@ impl Node {
         let has_names = matches!(head, Head::Free(_) | Head::Stray(_))
             || parts.iter().any(|part| part.0.has_names);
         let slots = if head == Head::Push { parts[1].0.slots + 1 } else { 0 };
-        Node { head, parts: parts.into(), loose, has_names, slots }
+        let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.0.size));
+        Node { head, parts: parts.into(), loose, has_names, slots, size }
     }
 }
 

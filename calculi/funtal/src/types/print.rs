@@ -1,4 +1,4 @@
-//! Types as source text. `{}` cuts a long type short, and `{:#}` writes all of it.
+//! Types as source text. `{}` cuts a long type short, and `{:#}` writes all of any but a vast one.
 
 use std::fmt;
 
@@ -7,6 +7,8 @@ use crate::deep;
 
 /// The most nodes that `{}` writes.
 const BRIEF: usize = 80;
+/// The most that `{:#}` does. For a larger type it writes what no parser takes.
+const WHOLE: u32 = 1 << 18;
 
 struct Printer {
     text: String,
@@ -19,6 +21,9 @@ struct Printer {
 
 impl fmt::Display for Ty {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.alternate() && self.0.size > WHOLE {
+            return f.write_str("…");
+        }
         let mut free = Vec::new();
         // The first pass learns the free names, and is the only one if there are none.
         loop {

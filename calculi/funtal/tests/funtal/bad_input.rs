@@ -115,3 +115,19 @@ fn a_huge_stack_is_past_the_capacity() {
         );
     }
 }
+
+#[test]
+fn a_type_that_doubles_with_each_unfold_is_never_written_out() {
+    let names: Vec<String> = (0..40).map(|at| format!("t{at}")).collect();
+    let unfolding = |slots: &str| {
+        let (binders, unfolds) = (names.join(". mu "), "unfold ".repeat(40));
+        format!("lam (x: mu {binders}. ({}) {slots} int). {unfolds}x", names.join(", "))
+    };
+    let inside = format!(
+        "unpack <a, r1>, pack <int, 1> as exists a. a; import r1, * as z, int TF{{pi 1 (<{}, 1>)}}",
+        unfolding("[a ::] -> [::]")
+    );
+    assert_eq!(check(&assembly(&inside, "")).verdict, Verdict::Accepted);
+    let program = parse(&unfolding("->"));
+    assert_ne!(program.equiv(&program, &Request::default()).verdict, Verdict::Different);
+}
