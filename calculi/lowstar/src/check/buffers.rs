@@ -136,7 +136,7 @@ impl<'a> Checker<'a> {
         let wanted = hint.and_then(Type::as_buffer).map(|buffer| buffer.length);
         let count = match (extent, wanted) {
             (Extent::Count(count), _) => self.index(count)?,
-            (Extent::Rest, Some(Length::Fixed(count))) => Term::index(count, span),
+            (Extent::Rest, Some(Length::Fixed(count @ 1..))) => Term::index(count, span),
             (Extent::Rest, _) => self.distance(&mut start, Term::length(length(&buffer), span)),
             (Extent::Until(end), _) => {
                 let end = self.index(end)?;

@@ -4,7 +4,7 @@ use zarf_evidence::{Diagnostic, Span};
 
 use super::{Checker, Checking, Global, premises, unknown};
 use crate::deeper;
-use crate::low::{Form, Operator, Term, Type, Width};
+use crate::low::{Form, Length, Operator, Term, Type, Width};
 use crate::syntax::{self, Expr, Kind, Name};
 
 impl<'a> Checker<'a> {
@@ -87,8 +87,11 @@ impl<'a> Checker<'a> {
     ) -> Checking<[Term; 2]> {
         let swapped = a.flexible && !b.flexible;
         let first = self.infer(if swapped { b } else { a }, hint)?;
-        let hint =
-            if first.ty.width().is_some() { Some(&first.ty) } else { hint.or(Some(&first.ty)) };
+        // One buffer tells the other its elements, but asks for no length.
+        let sibling = first.ty.as_buffer().map_or(first.ty.clone(), |buffer| {
+            Type::buffer(buffer.element.clone(), Length::Fixed(0), buffer.writable)
+        });
+        let hint = if sibling.width().is_some() { Some(&sibling) } else { hint.or(Some(&sibling)) };
         let second = self.infer(if swapped { a } else { b }, hint)?;
         Ok(if swapped { [second, first] } else { [first, second] })
     }

@@ -163,3 +163,10 @@ fn a_range_that_ends_before_its_start_is_shown_as_written() {
     let fault = everywhere(&program, &Request::default());
     assert_eq!(fault.summary, "5..3 is outside a buffer of length 8");
 }
+
+#[test]
+fn the_rest_of_a_buffer_does_not_take_its_length_from_the_other_branch() {
+    for choice in ["if false { a } else { a[6..] }", "if true { a[6..] } else { a }"] {
+        assert_eq!(ending("u32", &format!("let a = [0u8; 8]; let x = {choice}; len(x)")), "2");
+    }
+}
