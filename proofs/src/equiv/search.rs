@@ -103,22 +103,29 @@ impl<'p> Search<'p> {
     }
 
     pub(super) fn run(&mut self, job: &Job) -> Verdict {
-        let mut was_cut_short = false;
+        let mut cut_short = None;
         for effort in 0..=job.greatest_effort {
             for &way in &job.ways {
                 let slice = job.slice(way, effort, &self.clock);
                 if let Some(verdict) = self.attempt(way, effort, &slice) {
                     return verdict;
                 }
-                was_cut_short |=
-                    effort == job.greatest_effort && way != Way::Testing && slice.is_up();
+                if effort == job.greatest_effort && way != Way::Testing && slice.is_up() {
+                    cut_short = Some(way);
+                }
             }
+        }
+        // Later ways may have left their share of the time unused.
+        if let Some(way) = cut_short.filter(|_| job.greatest_effort == GREATEST_EFFORT)
+            && let Some(verdict) = self.attempt(way, GREATEST_EFFORT, &self.clock.clone())
+        {
+            return verdict;
         }
         Verdict::Unknown(match (self.obstacle, self.tester.lags) {
             (Obstacle::NoProof, [first, second]) if first != second => {
                 Obstacle::Unfinished { function: self.functions[usize::from(second)] }
             }
-            (Obstacle::NoProof, _) if was_cut_short => Obstacle::Timeout,
+            (Obstacle::NoProof, _) if cut_short.is_some() => Obstacle::Timeout,
             (obstacle, _) => obstacle,
         })
     }

@@ -90,12 +90,12 @@ impl Ty {
 
     /// Whether a value of this type can be, or hold, a function.
     pub(super) fn holds_functions(&self, program: &Program) -> bool {
-        Parts::of(program, &self.written()).has_arrow
+        Parts::of(program, self).has_arrow
     }
 
     /// Whether a value of this type can be, or hold, data of any size.
     pub(super) fn holds_recursive_data(&self, program: &Program) -> bool {
-        Parts::of(program, &self.written()).data.iter().any(|&data| is_recursive(program, data))
+        Parts::of(program, self).data.iter().any(|&data| is_recursive(program, data))
     }
 }
 
@@ -135,10 +135,30 @@ struct Parts {
 }
 
 impl Parts {
-    fn of(program: &Program, ty: &Type) -> Parts {
-        let mut parts = Parts::default();
-        parts.add(program, ty);
+    /// The arguments of a field's type are shared, and may be vast as trees.
+    fn of(program: &Program, ty: &Ty) -> Parts {
+        let (mut parts, mut seen, mut pending) = (Parts::default(), FxHashSet::default(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            match ty {
+                _ if !seen.insert(std::ptr::from_ref(ty)) => {}
+                Ty::Int | Ty::Rigid(_) | Ty::Open(_) => {}
+                Ty::Data(data, arguments) => {
+                    pending.extend(arguments.iter());
+                    parts.add_data(program, *data);
+                }
+                Ty::Arrow(from, to) => {
+                    parts.has_arrow = true;
+                    pending.extend([&**from, &**to]);
+                }
+            }
+        }
         parts
+    }
+
+    fn add_data(&mut self, program: &Program, data: DataId) {
+        if self.data.insert(data) {
+            self.add_fields(program, data);
+        }
     }
 
     fn add(&mut self, program: &Program, ty: &Type) {
@@ -146,9 +166,7 @@ impl Parts {
             Type::Int(_) | Type::Variable(_) => {}
             Type::Data(data, arguments) => {
                 arguments.iter().for_each(|it| self.add(program, it));
-                if self.data.insert(*data) {
-                    self.add_fields(program, *data);
-                }
+                self.add_data(program, *data);
             }
             Type::Arrow(from, to) => {
                 self.has_arrow = true;

@@ -224,6 +224,43 @@ fn what_may_not_finish_alike_is_unknown() {
 }
 
 #[test]
+fn a_counter_may_start_from_an_expression() {
+    proof(
+        "fun times (n : Int) (y : Int) : Int = case n of { 0 => result 0  else => result (add y (times (sub n 1) y)) }
+         fun f (x : Int) (y : Int) : Int = result (times (shr x 1) y)
+         fun g (x : Int) (y : Int) : Int = result (mul (shr x 1) y)",
+    );
+}
+
+#[test]
+fn each_value_of_a_masked_exponent_is_tried() {
+    let powers = |wrong_at: u32| {
+        format!(
+            "fun slow (x : Int) (n : Int) : Int = case n of {{ 0 => result 1  else => result (mul x (slow x (sub n 1))) }}
+             fun fast (x : Int) (n : Int) : Int = case n of {{ 0 => result 1  else =>
+               let r = fast (mul x x) (shr n 1) in case (and n 1) of {{ 0 => result r  else => result (mul x r) }} }}
+             fun f (x : Int) (y : Int) : Int = result (slow x (and y 7))
+             fun g (x : Int) (y : Int) : Int =
+               result (add (fast x (and y 7)) (and (eq (and y 7) {wrong_at}) (eq (mul x 3) 370370367)))"
+        )
+    };
+    proof(&powers(8));
+    assert_eq!(witness(&powers(0)).arguments, ["123456789", "0"]);
+    for wrong_at in [5, 7] {
+        assert!(!matches!(verdict(&powers(wrong_at), 1.0), Verdict::Equivalent(_)));
+    }
+}
+
+#[test]
+fn a_type_argument_may_double_at_each_level() {
+    let level = |at: u32| format!("data D{0} a = D{0} (D{at} (Pair a a))  ", at + 1);
+    proof(&format!(
+        "data D0 a = D0 a  {} fun f (d : D40 Int) : Int = result 1  fun g (d : D40 Int) : Int = result 1",
+        String::from_iter((0..40).map(level))
+    ));
+}
+
+#[test]
 fn a_made_up_argument_may_be_given_itself_and_loop() {
     proof(
         "data R = R (R -> Int)

@@ -1,5 +1,6 @@
 //! Deciding formulas about words. A folded call is a function of which nothing is known.
 
+mod cases;
 mod diagrams;
 mod products;
 mod rewriting;
@@ -26,6 +27,12 @@ pub(super) fn decide(logic: &mut Logic, formula: Term, effort: u32, clock: &Cloc
         // With no effort to spare, rewriting is for the caller to try, on the one part that needs it.
         if effort > 0 && rewriting::proves(logic, formula, effort, clock) {
             return Decision::Valid(Decider::Rewriting);
+        }
+        if effort > 0
+            && let Some(decision) =
+                cases::decide_each(logic, formula, effort, &clock.within(clock.left() / 3))
+        {
+            return decision;
         }
         if let Some(decider) =
             products::prove(logic, formula, effort, &clock.within(clock.left() / 2))

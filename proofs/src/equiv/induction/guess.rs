@@ -61,7 +61,8 @@ impl Prover<'_, '_> {
         *self.tested.entry(formula).or_insert(passes)
     }
 
-    /// The goal with variables for the calls that both sides share, or that hold others up, and then as it is.
+    /// The goal with variables for the calls that both sides share, or that hold others up; as it is; and
+    /// with variables for shared arithmetic.
     fn generalisations(&mut self, sequent: &Sequent) -> Vec<Guess> {
         let sides = sequent.sides(self.logic);
         let [left, right] = sides.map(|it| self.logic.parts(&[it]));
@@ -77,6 +78,7 @@ impl Prover<'_, '_> {
         let mut choices = vec![[&shared[..], &blocking].concat(), shared.clone()];
         choices.extend(shared.iter().chain(&blocking).take(4).map(|&it| vec![it]));
         choices.push(Vec::new());
+        choices.push(self.shared_arithmetic(&left, &right));
         choices.dedup();
 
         // Tests use only functions that finish, so they cannot tell when a goal about finishing needs its assumptions.
@@ -88,6 +90,15 @@ impl Prover<'_, '_> {
             guesses.extend(choices.iter().filter_map(|it| self.generalise(sides, assumptions, it)));
         }
         guesses
+    }
+
+    /// The sums, masks and so on that are given to calls, and are among the parts of both sides.
+    fn shared_arithmetic(&self, left: &[Term], right: &[Term]) -> Vec<Term> {
+        let calls = left.iter().chain(right).filter(|&&it| self.logic.called(it).is_some());
+        let given: Vec<Term> = calls.flat_map(|&it| self.logic.operands(it).to_vec()).collect();
+        let is_arithmetic = |&it: &Term| matches!(self.logic.op(it), Op::Primitive(_));
+        let shared = left.iter().copied().filter(is_arithmetic);
+        shared.filter(|it| given.contains(it) && right.contains(it)).collect()
     }
 
     fn generalise(
