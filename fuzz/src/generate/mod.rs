@@ -80,6 +80,14 @@ impl Settings {
     }
 
     fn attempt(&self, rng: &mut Rng) -> Program {
+        loop {
+            if let Some(program) = self.draw(rng) {
+                return program;
+            }
+        }
+    }
+
+    fn draw(&self, rng: &mut Rng) -> Option<Program> {
         let style = Style::draw(rng, self).within(self.features);
         let mut terms = Terms::new();
         let catalogue = Catalogue::draw(rng, &mut terms, self.features);
@@ -93,6 +101,7 @@ impl Settings {
             frame: Frame::default(),
             spent: 0,
             forks_taken: 0,
+            largest_type: 0,
             limit: style.instructions,
             style,
         };
@@ -112,6 +121,9 @@ impl Settings {
         inputs
     }
 }
+
+/// The BEU takes 1,022 nodes in an inferred type, and needs up to two for each of ours.
+const LARGEST_INFERRED: usize = 511;
 
 /// A function as its callers see it.
 #[derive(Clone, Copy)]
@@ -137,13 +149,19 @@ struct Generator<'a> {
     /// How many instructions there are so far.
     spent: usize,
     forks_taken: usize,
+    /// The most nodes in any variable's type.
+    largest_type: usize,
     /// Past this many, what is being written is finished in the shortest way.
     limit: usize,
 }
 
 impl Generator<'_> {
-    fn program(mut self) -> Program {
+    /// Rarely there is none, since a few small types can make a large one.
+    fn program(mut self) -> Option<Program> {
         let mut main = self.main();
+        if self.largest_type > LARGEST_INFERRED {
+            return None;
+        }
         let code = self.functions.into_iter().map(|(_, code)| code.expect("all are finished"));
         let mut functions: Vec<Function> = code.collect();
         functions[main.index()].name = Name::new("main");
@@ -154,7 +172,7 @@ impl Generator<'_> {
         let ports = self.settings.declarations.clone();
         let mut program = Program { data, constructors, functions, main, ports };
         self.settings.twist.name_variables(&mut program, self.rng);
-        program
+        Some(program)
     }
 
     fn has_closures(&self) -> bool {

@@ -39,6 +39,7 @@ pub(super) struct Frame {
 
 impl Generator<'_> {
     pub(super) fn bind(&mut self, scheme: Ty, known: Known) -> Var {
+        self.largest_type = self.largest_type.max(self.terms.size(scheme));
         self.frame.locals.push(Local { scheme, known, is_used: false });
         Var(self.frame.locals.len() as u32 - 1)
     }

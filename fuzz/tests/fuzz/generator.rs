@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use zarf_campaign::Rng;
+use zarf_campaign::{Campaign, Rng, Shard};
 use zarf_checker::{Options, rules};
 use zarf_evidence::RuleSet;
-use zarf_fuzz::{Settings, mutant, near_miss, reencode};
+use zarf_fuzz::{Fuzzer, Settings, mutant, near_miss, reencode};
 use zarf_isa::{
     Atom, BlockId, End, Fields, FunctionId, Head, Inputs, Pattern, Program, Site, Type, Var,
     assemble, disassemble,
@@ -177,4 +177,11 @@ fn another_encoding_is_the_same_program_and_a_mutant_is_not_the_same_image() {
         assert_eq!(assemble(&disassemble(&longer).unwrap()).unwrap().image(), binary.image());
         assert_ne!(mutant(binary.image(), &mut rng), binary.image());
     }
+}
+
+/// The first draw for this case applies a constructor to itself twice over.
+#[test]
+fn a_program_with_a_type_too_large_for_the_beu_is_drawn_again() {
+    let last = Campaign::new(1, 878_751).with_shard(Shard::new(878_751, 878_751).unwrap());
+    assert_eq!(last.run(&Fuzzer::new().with_steering(false), |_| {}).failure(), None);
 }
