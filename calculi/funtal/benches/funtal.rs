@@ -4,7 +4,6 @@
 use std::process::ExitCode;
 
 use cpu_time::ProcessTime;
-use nix::sys::resource::{UsageWho, getrusage};
 use zarf_campaign::{Campaign, Programs, Subject};
 use zarf_evidence::{Calculus, Request, Sources, Verdict};
 use zarf_funtal::{Generator, Program};
@@ -56,9 +55,11 @@ fn side_by_side(one: impl Fn(u64), other: impl Fn(u64)) -> [f64; 2] {
     })
 }
 
+/// `getrusage` would give Cargo's peak, which a process inherits.
 fn peak_megabytes() -> f64 {
-    let usage = getrusage(UsageWho::RUSAGE_SELF).expect("the system counts usage");
-    usage.max_rss() as f64 * if cfg!(target_os = "macos") { 1e-6 } else { 1024e-6 }
+    let status = std::fs::read_to_string("/proc/self/status").expect("this is Linux");
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    peak.and_then(|it| it.trim().parse::<f64>().ok()).expect("it has the peak") * 1024e-6
 }
 
 fn run(text: &str, steps: u64) {
@@ -78,13 +79,14 @@ fn main() -> ExitCode {
     let mut all_met = true;
     let mut row = |what: &str, figure: f64, most: f64, detail: String| {
         let met = if figure <= most { "yes" } else { "NO" };
-        println!("| {what} | {figure:.1} | at most {most} | {met} | {detail} |");
+        println!("| {what} | {figure:.2} | at most {most} | {met} | {detail} |");
         all_met &= figure <= most;
     };
     println!("| what | figure | target | met | from |\n|---|---|---|---|---|");
 
     // The peak only rises, so this comes first, and all the short runs before the long ones.
-    let [short, long] = [STEPS / 100, STEPS].map(|steps| {
+    // The short ones are made twice, since a second round adds to the peak whatever its length.
+    let [_, short, long] = [STEPS / 100, STEPS / 100, STEPS].map(|steps| {
         LOOPS.iter().for_each(|(_, text)| run(text, steps));
         peak_megabytes()
     });
