@@ -73,8 +73,22 @@ fn instruction_set(count: usize) -> String {
     )
 }
 
+/// The same, with `==`, a match on two values, and one whose arms follow paths.
+fn with_pairs(count: usize) -> String {
+    let each = |line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    format!(
+        "{}
+         fn same(a: Op, b: Op) -> Bool {{ a == b }}
+         fn sum(a: Op, b: Op) -> i12 {{ match (a, b) {{ {} _ => 0 }} }}
+         fn paths(o: Op) -> i12 {{ match o {{ {} }} }}",
+        instruction_set(count),
+        each(&|n| format!("(K{n}(_, x), K{n}(_, y)) => x + y,\n")),
+        each(&|n| format!("K{n} => o.K{n}.1,\n")),
+    )
+}
+
 fn growth(count: usize) -> bool {
-    let (texts, mut best) = ([count, 10 * count].map(instruction_set), [f64::MAX; 2]);
+    let (texts, mut best) = ([count, 10 * count].map(with_pairs), [f64::MAX; 2]);
     for side in [0, 1].repeat(5) {
         let start = ThreadTime::now();
         std::hint::black_box(compile(&texts[side]));

@@ -23,6 +23,7 @@
 //! # Ok::<(), zarf_evidence::Diagnostic>(())
 //! ```
 
+mod cases;
 mod compile;
 mod draw;
 mod fuzz;

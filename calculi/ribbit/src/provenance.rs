@@ -2,22 +2,26 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::cases::Cases;
 use crate::limits::{CASES, deep};
 use crate::types::{Kind, Path, TypeId, Types};
 use crate::value::Value;
 
 /// The constructor at a path is one of some.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(crate) struct Fact {
     pub path: Path,
-    /// In ascending order.
-    pub cases: Vec<u32>,
-    /// How many constructors the type there has.
-    pub of: u32,
+    pub cases: Cases,
+}
+
+impl Fact {
+    pub(crate) fn only(path: &[u32], case: u32, of: u32) -> Fact {
+        Fact { path: path.to_vec(), cases: Cases::listed(vec![case], of) }
+    }
 }
 
 /// Facts that all hold, ordered by path, so that a constructor comes before its payload.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Provenance(pub Vec<Fact>);
 
 impl Provenance {
@@ -26,16 +30,16 @@ impl Provenance {
     }
 
     /// The constructors that may be at a path, unless all may.
-    pub(crate) fn cases(&self, path: &[u32]) -> Option<&[u32]> {
-        self.position(path).ok().map(|index| &self.0[index].cases[..])
+    pub(crate) fn cases(&self, path: &[u32]) -> Option<&Cases> {
+        self.position(path).ok().map(|index| &self.0[index].cases)
     }
 
-    pub(crate) fn possible(&self, path: &[u32], of: u32) -> Vec<u32> {
-        self.cases(path).map_or_else(|| (0..of).collect(), <[u32]>::to_vec)
+    pub(crate) fn possible(&self, path: &[u32], of: u32) -> Cases {
+        self.cases(path).map_or_else(|| Cases::all(of), Cases::clone)
     }
 
     pub(crate) fn allows(&self, path: &[u32], case: u32) -> bool {
-        self.cases(path).is_none_or(|cases| cases.binary_search(&case).is_ok())
+        self.cases(path).is_none_or(|cases| cases.contains(case))
     }
 
     /// These facts, with one added or replaced.
@@ -49,19 +53,19 @@ impl Provenance {
     /// The first of these facts that does not follow from `known`.
     pub(crate) fn first_open(&self, known: &Provenance) -> Option<&Fact> {
         self.0.iter().find(|fact| match known.cases(&fact.path) {
-            Some(cases) => cases.iter().any(|case| fact.cases.binary_search(case).is_err()),
-            None => fact.cases.len() < fact.of as usize,
+            Some(cases) => !cases.is_within(&fact.cases),
+            None => fact.cases.len() < fact.cases.of() as usize,
         })
     }
 
     fn meets(&self, other: &Provenance) -> bool {
-        self.0.iter().all(|fact| fact.cases.iter().any(|&case| other.allows(&fact.path, case)))
+        self.0.iter().all(|fact| fact.cases.iter().any(|case| other.allows(&fact.path, case)))
     }
 
     pub(crate) fn matches(&self, value: &Value) -> bool {
         self.0.iter().all(|fact| {
             let case = value.focus(&fact.path).map(|part| part.number() as u32);
-            case.is_some_and(|case| fact.cases.binary_search(&case).is_ok())
+            case.is_some_and(|case| fact.cases.contains(case))
         })
     }
 
@@ -84,10 +88,9 @@ impl Provenance {
         room: &mut usize,
     ) -> Value {
         let mark = marked.filter(|(at, _)| *at == &path[..]).map(|(_, bits)| bits);
-        let case = match self.cases(path) {
-            Some(cases) if !cases.contains(&types[ty].simplest) => cases[0],
-            _ => types[ty].simplest,
-        };
+        let simplest = types[ty].simplest;
+        let others = self.cases(path).filter(|cases| !cases.contains(simplest));
+        let case = others.and_then(|cases| cases.iter().next()).unwrap_or(simplest);
         // Even the smallest value can be exponential in the text. What is left out here is past what is printed.
         if *room == 0 {
             return Value::tuple(vec![]);
@@ -108,28 +111,45 @@ impl Provenance {
     }
 }
 
-/// Groups the constructors that may be at a path by the rows that allow them, and gives each group's rows.
+/// Some constructors that the same rows allow, and those rows.
+pub(crate) struct Class {
+    pub cases: Cases,
+    pub rows: Vec<usize>,
+    /// Whether these are the constructors that no row names.
+    pub is_rest: bool,
+}
+
+/// Groups the constructors that may be at a path by the rows that allow them, in the order of each group's first.
 pub(crate) fn classes(
     all: &[&Provenance],
     rows: &[usize],
     path: &[u32],
-    possible: Vec<u32>,
-) -> Vec<(Vec<u32>, Vec<usize>)> {
+    possible: &Cases,
+) -> Vec<Class> {
     let (mut naming, mut silent) = (FxHashMap::<u32, Vec<usize>>::default(), Vec::new());
     for &row in rows {
         match all[row].cases(path) {
-            Some(cases) => cases.iter().for_each(|&case| naming.entry(case).or_default().push(row)),
+            Some(cases) => cases.iter().for_each(|case| naming.entry(case).or_default().push(row)),
             None => silent.push(row),
         }
     }
-    let named = |case| naming.get(&case).map_or(&[][..], Vec::as_slice);
-    let groups = grouped(possible.into_iter().map(|case| (named(case), case)));
-    let with_silent = |(named, cases): (&[usize], _)| {
-        let mut rows = [named, &silent].concat();
+    let mut named: Vec<u32> =
+        naming.keys().copied().filter(|&case| possible.contains(case)).collect();
+    named.sort_unstable();
+    let class = |(own, cases): (&[usize], _)| {
+        let mut rows = [own, &silent].concat();
         rows.sort_unstable();
-        (cases, rows)
+        Class { cases: Cases::listed(cases, possible.of()), rows, is_rest: false }
     };
-    groups.into_iter().map(with_silent).collect()
+    let groups = grouped(named.iter().map(|case| (&naming[case][..], *case)));
+    let mut classes: Vec<Class> = groups.into_iter().map(class).collect();
+    let rest = possible.without(&named);
+    let first = rest.iter().next();
+    if first.is_some() {
+        let position = classes.partition_point(|class| class.cases.iter().next() < first);
+        classes.insert(position, Class { cases: rest, rows: silent, is_rest: true });
+    }
+    classes
 }
 
 /// The items of each key, with the keys in the order in which they first come.
@@ -158,11 +178,11 @@ pub(crate) fn partition(
     while let Some((known, rows)) = todo.pop() {
         match rows.first().and_then(|&first| all[first].first_open(&known)) {
             None => pieces.push((known, rows.first().copied())),
-            Some(Fact { path, of, .. }) => {
-                for (cases, rows) in
-                    classes(all, &rows, path, known.possible(path, *of)).into_iter().rev()
+            Some(Fact { path, cases }) => {
+                for Class { cases, rows, .. } in
+                    classes(all, &rows, path, &known.possible(path, cases.of())).into_iter().rev()
                 {
-                    todo.push((known.with(Fact { path: path.clone(), cases, of: *of }), rows));
+                    todo.push((known.with(Fact { path: path.clone(), cases }), rows));
                 }
             }
         }

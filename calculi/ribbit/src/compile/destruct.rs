@@ -3,14 +3,15 @@
 use std::hash::Hash;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
+use super::sparse::{FEW, Sparse};
 use super::{Compiled, Compiler, Operand, Place};
+use crate::cases::Cases;
 use crate::layout::Variant;
-use crate::layout::discriminate::discriminate;
+use crate::layout::discriminate::{Groups, Probe, discriminate};
 use crate::limits::deep;
-use crate::provenance::{Fact, Provenance, classes, grouped};
+use crate::provenance::{Class, Fact, Provenance, classes, grouped};
 use crate::target::{Action, Block, Origin, Term};
+use crate::types::TypeId;
 
 /// The variants that places can have, where the code has got to. The latest entry for a place counts.
 #[derive(Clone, Default)]
@@ -21,7 +22,7 @@ impl Known {
         Known(Some(Rc::new((place.clone(), variants, self.clone()))))
     }
 
-    fn variants(&self, place: &Place) -> Option<&[u32]> {
+    pub(super) fn variants(&self, place: &Place) -> Option<&[u32]> {
         let mut entries =
             std::iter::successors(self.0.as_deref(), |(_, _, earlier)| earlier.0.as_deref());
         entries.find(|(other, ..)| other == place).map(|(_, variants, _)| &variants[..])
@@ -30,14 +31,14 @@ impl Known {
 
 pub(super) enum Tree<T> {
     Leaf(T, Known),
-    /// It has at least two arms, none of them dead.
+    /// It has at least two arms, none of them dead. One that lists no values is for all the others.
     Switch(Term, Vec<(Vec<u64>, Tree<T>)>),
     /// No value leads here.
     Dead,
 }
 
 impl<T> Tree<T> {
-    fn switch(on: Term, mut arms: Vec<(Vec<u64>, Tree<T>)>) -> Tree<T> {
+    pub(super) fn switch(on: Term, mut arms: Vec<(Vec<u64>, Tree<T>)>) -> Tree<T> {
         arms.retain(|(_, tree)| !matches!(tree, Tree::Dead));
         if arms.len() < 2 {
             return arms.pop().map_or(Tree::Dead, |(_, tree)| tree);
@@ -98,27 +99,37 @@ impl<'a> Compiler<'a> {
         class: &impl Fn(u32) -> C,
     ) -> Compiled<Tree<C>> {
         self.spend(candidates.len().div_ceil(16))?;
-        let common = |group: &[u32]| {
-            Some(class(group[0]))
-                .filter(|first| group[1..].iter().all(|&other| class(other) == *first))
-        };
         if candidates.is_empty() {
             return Ok(Tree::Dead);
-        } else if let Some(class) = common(candidates) {
+        } else if let Some(class) = common(candidates, class) {
             return Ok(Tree::Leaf(class, known.with(place, candidates.to_vec())));
         }
-        let variants = &self.module.layouts[place.layout].variants;
-        let (probe, groups) = discriminate(variants, candidates).ok_or_else(|| {
+        let (probe, groups) = self.probe(place.layout, candidates)?;
+        let on = self.fetch(place, &probe.route, probe.offset, probe.width);
+        Ok(Tree::switch(on, self.arms(place, groups, known, class)?))
+    }
+
+    pub(super) fn probe(&self, layout: TypeId, candidates: &[u32]) -> Compiled<(Probe, Groups)> {
+        discriminate(&self.module.layouts[layout].variants, candidates).ok_or_else(|| {
             zarf_evidence::Diagnostic::at(
                 self.out.span,
                 "no one tag tells the branches of a layout apart here",
             )
-        })?;
-        let on = self.fetch(place, &probe.route, probe.offset, probe.width);
+        })
+    }
+
+    /// The arms for what a probe finds. The findings that settle on one class share theirs.
+    pub(super) fn arms<C: Clone + Eq + Hash>(
+        &mut self,
+        place: &Place,
+        groups: Groups,
+        known: &Known,
+        class: &impl Fn(u32) -> C,
+    ) -> Compiled<Vec<(Vec<u64>, Tree<C>)>> {
         let mut arms = Vec::new();
-        for (settled, groups) in
-            grouped(groups.into_iter().map(|(found, group)| (common(&group), (found, group))))
-        {
+        for (settled, groups) in grouped(
+            groups.into_iter().map(|(found, group)| (common(&group, class), (found, group))),
+        ) {
             let Some(class) = settled else {
                 for (found, group) in groups {
                     arms.push((vec![found], deep(|| self.classify(place, &group, known, class))?));
@@ -131,7 +142,7 @@ impl<'a> Compiler<'a> {
             left.dedup();
             arms.push((values, Tree::Leaf(class, known.with(place, left))));
         }
-        Ok(Tree::switch(on, arms))
+        Ok(arms)
     }
 
     /// Finds the class of an operand's constructor.
@@ -182,34 +193,36 @@ impl<'a> Compiler<'a> {
     ) -> Compiled<Tree<usize>> {
         self.spend(1)?;
         let Some(&first) = rows.first() else { return Ok(Tree::Dead) };
-        let Some(Fact { path, of, .. }) = all[first].first_open(found) else {
+        let Some(Fact { path, cases }) = all[first].first_open(found) else {
             return Ok(Tree::Leaf(first, known.clone()));
         };
         let part = operand.focus(path);
         let possible = match part {
-            Operand::Case(case, _) => vec![case],
-            _ => found.possible(path, *of),
+            Operand::Case(case, _) => Cases::listed(vec![case], cases.of()),
+            _ => found.possible(path, cases.of()),
         };
-        let classes = classes(all, rows, path, possible);
-        let numbered = classes
-            .iter()
-            .enumerate()
-            .flat_map(|(class, (cases, _))| cases.iter().map(move |&case| (case, class)));
-        let class_of: FxHashMap<u32, usize> = numbered.collect();
-        self.constructor(&part, known, &|case| class_of.get(&case).copied())?.then(
-            &mut |class, known| {
-                let Some((cases, rows)) = class.map(|class| &classes[class]) else {
-                    return Ok(Tree::Dead);
-                };
-                self.decide(
-                    operand,
-                    all,
-                    rows,
-                    &found.with(Fact { path: path.clone(), cases: cases.clone(), of: *of }),
-                    &known,
-                )
-            },
-        )
+        let classes = classes(all, rows, path, &possible);
+        let named = (classes.iter().enumerate().filter(|(_, class)| !class.is_rest))
+            .flat_map(|(index, class)| class.cases.iter().map(move |case| (case, index)));
+        let rest = classes.iter().position(|class| class.is_rest);
+        let sparse = Sparse { named: named.collect(), rest };
+        let tree = match &part {
+            Operand::At(place, path)
+                if rest.is_some_and(|rest| classes[rest].cases.len() > FEW) =>
+            {
+                self.single_out((place, path), &sparse, known)?
+            }
+            _ => self.constructor(&part, known, &|case| {
+                sparse.class(case).filter(|_| possible.contains(case))
+            })?,
+        };
+        tree.then(&mut |class, known| {
+            let Some(Class { cases, rows, .. }) = class.map(|class| &classes[class]) else {
+                return Ok(Tree::Dead);
+            };
+            let found = found.with(Fact { path: path.clone(), cases: cases.clone() });
+            self.decide(operand, all, rows, &found, &known)
+        })
     }
 
     /// Emits a tree whose leaves each give `width` bits, and gives those.
@@ -253,7 +266,13 @@ impl<'a> Compiler<'a> {
     }
 }
 
-/// Joins the arms that only make the same writes. The arm with the most values becomes the default, which needs no test.
+/// The class of some variants, if they have the same.
+fn common<C: Eq>(group: &[u32], class: &impl Fn(u32) -> C) -> Option<C> {
+    Some(class(group[0])).filter(|first| group[1..].iter().all(|&other| class(other) == *first))
+}
+
+/// Joins the arms that only make the same writes. The arm for all other values becomes the default, which needs no
+/// test, or else the arm with the most values does.
 fn tidy(arms: Vec<(Vec<u64>, Block)>) -> Vec<(Vec<u64>, Block)> {
     let keyed = arms.into_iter().enumerate().map(|(index, (values, block))| {
         let writes = block.iter().map(|instruction| match instruction.action {
@@ -263,12 +282,16 @@ fn tidy(arms: Vec<(Vec<u64>, Block)>) -> Vec<(Vec<u64>, Block)> {
         (writes.collect::<Result<Vec<_>, _>>(), (values, block))
     });
     let join = |(mut values, block): (Vec<u64>, Block), (more, _): (Vec<u64>, Block)| {
+        if values.is_empty() || more.is_empty() {
+            return (vec![], block);
+        }
         values.extend(more);
         (values, block)
     };
     let mut arms: Vec<_> =
         grouped(keyed).into_iter().filter_map(|(_, same)| same.into_iter().reduce(join)).collect();
-    let most = (0..arms.len()).max_by_key(|&arm| arms[arm].0.len()).unwrap_or(0);
+    let most =
+        (0..arms.len()).max_by_key(|&arm| (arms[arm].0.is_empty(), arms[arm].0.len())).unwrap_or(0);
     arms[most..].rotate_left(1);
     arms
 }

@@ -10,6 +10,7 @@ pub(crate) mod plant;
 mod rebuild;
 mod seek;
 mod simplify;
+mod sparse;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -78,6 +79,7 @@ struct Compiler<'a> {
     pending: VecDeque<(Conversion, Span)>,
     /// For each enum that was compared: where its layout holds the constructor's number, if it does.
     ordinals: FxHashMap<TypeId, Option<(u32, u32)>>,
+    forks: sparse::Forks,
     out: Emitter,
     slots: Vec<Operand>,
     callees: Vec<usize>,
@@ -85,10 +87,10 @@ struct Compiler<'a> {
 
 /// Fails only if the code would be too large.
 pub(crate) fn compile(module: &Module, plant: Option<Plant>) -> Compiled<Code> {
-    let (conversions, pending, ordinals, slots, callees) = Default::default();
+    let (conversions, pending, ordinals, forks, slots, callees) = Default::default();
     let out = Emitter::new(Span::NONE, 0);
     let mut compiler =
-        Compiler { module, plant, conversions, pending, ordinals, out, slots, callees };
+        Compiler { module, plant, conversions, pending, ordinals, forks, out, slots, callees };
     let mut code = Code::new();
     for function in &module.functions {
         let signature = (&function.parameters[..], function.result);

@@ -142,14 +142,15 @@ fn cover(types: &Types, root: TypeId, variant: &Variant) -> Agreed<Vec<(Path, u3
 
 /// The constructor that all of a variant's values have at a path, or else two provenances that differ there.
 fn only_case(variant: &Variant, path: &[u32], of: u32) -> Result<u32, [Provenance; 2]> {
-    let mut all = variant
-        .provenances
-        .iter()
-        .flat_map(|known| known.possible(path, of).into_iter().map(move |case| (known, case)));
+    let mut all = variant.provenances.iter().flat_map(|known| {
+        let two: Vec<u32> = known.possible(path, of).iter().take(2).collect();
+        two.into_iter().map(move |case| (known, case))
+    });
     let first = all.next().expect("a variant has a value");
     match all.find(|&(_, case)| case != first.1) {
         None => Ok(first.1),
-        Some(second) => Err([first, second]
-            .map(|(known, case)| known.with(Fact { path: path.to_vec(), cases: vec![case], of }))),
+        Some(second) => {
+            Err([first, second].map(|(known, case)| known.with(Fact::only(path, case, of))))
+        }
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Probe {
 }
 
 /// Each thing that a probe can find, and the variants that are left then.
-type Groups = Vec<(u64, Vec<u32>)>;
+pub(crate) type Groups = Vec<(u64, Vec<u32>)>;
 
 /// A probe that is safe for all the candidates, and leaves fewer of them whatever it finds.
 pub(crate) fn discriminate(variants: &[Variant], candidates: &[u32]) -> Option<(Probe, Groups)> {

@@ -146,6 +146,11 @@ impl Layout {
         Layout { width, variants, by_case }
     }
 
+    /// The constructor of a variant of an enum.
+    pub(crate) fn case_of(&self, variant: u32) -> u32 {
+        self.variants[variant as usize].fixed_at(&[]).expect("the whole is in no nested part")
+    }
+
     /// The variants that a value can have, if it is of an enum and has this constructor. Otherwise all.
     pub(crate) fn variants_of(&self, case: Option<u32>) -> Vec<u32> {
         let listed = case.and_then(|case| self.by_case.get(case as usize));

@@ -5,6 +5,7 @@ use zarf_evidence::{Diagnostic, Span};
 use super::expression::needs_context;
 use super::pattern::{Binder, Row, rows, too_many_cases};
 use super::{Checker, Typed};
+use crate::cases::Cases;
 use crate::premises;
 use crate::provenance::{Provenance, partition};
 use crate::syntax;
@@ -113,8 +114,8 @@ impl Checker {
         let (mut ty, mut place) = (variable.ty, variable.place.clone());
         for (taken, &step) in path.iter().enumerate() {
             let entry = &self.types[ty];
-            let mut others = (0..entry.parts.len() as u32)
-                .filter(|&case| entry.kind == Kind::Sum && case != step);
+            let cases = if entry.kind == Kind::Sum { entry.parts.len() as u32 } else { 0 };
+            let mut others = self.suspects(&place, cases).into_iter().filter(|&case| case != step);
             if let Some(other) =
                 others.find(|&case| self.body.arms.iter().all(|arm| arm.allows(&place, case)))
             {
@@ -136,9 +137,28 @@ impl Checker {
         }
         Ok(())
     }
+
+    /// In ascending order, at least the constructors that the enclosing arms allow at a place.
+    fn suspects(&self, place: &[u32], of: u32) -> Vec<u32> {
+        let narrowest = (self.body.arms.iter().flat_map(|arm| arm.confining(place)))
+            .min_by_key(|sets| sets.iter().map(|cases| cases.len()).sum::<usize>());
+        let Some(sets) = narrowest else { return (0..of).collect() };
+        let mut suspects: Vec<u32> = sets.into_iter().flat_map(Cases::iter).collect();
+        suspects.sort_unstable();
+        suspects.dedup();
+        suspects
+    }
 }
 
 impl Enclosing {
+    /// For each part of the scrutinee in which all that reaches the arm restricts a place: to which constructors.
+    fn confining(&self, place: &[u32]) -> impl Iterator<Item = Vec<&Cases>> {
+        self.places.iter().filter_map(|(inside, start)| {
+            let path = joined(inside, place.strip_prefix(&start[..])?);
+            self.reaching.iter().map(|piece| piece.cases(&path)).collect()
+        })
+    }
+
     fn allows(&self, place: &[u32], case: u32) -> bool {
         self.places.iter().all(|(inside, start)| match place.strip_prefix(&start[..]) {
             Some(rest) => {

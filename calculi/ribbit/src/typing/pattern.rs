@@ -138,9 +138,7 @@ pub(crate) fn rows(pattern: &Pattern, path: &[u32], span: Span) -> Result<Vec<Ro
         Pattern::Case { case, of, payload } => {
             all = inner(payload, *case)?;
             for row in &mut all {
-                row.provenance
-                    .0
-                    .insert(0, Fact { path: path.to_vec(), cases: vec![*case], of: *of });
+                row.provenance.0.insert(0, Fact::only(path, *case, *of));
             }
         }
         Pattern::Tuple(parts) => {
@@ -179,11 +177,7 @@ impl Row {
     fn absorb(&mut self, other: &Row) -> bool {
         match (&mut self.provenance.0[..], &other.provenance.0[..]) {
             ([own], [new]) if own.path == new.path && self.bindings == other.bindings => {
-                for &case in &new.cases {
-                    if let Err(position) = own.cases.binary_search(&case) {
-                        own.cases.insert(position, case);
-                    }
-                }
+                new.cases.iter().for_each(|case| own.cases.insert(case));
                 true
             }
             _ => false,

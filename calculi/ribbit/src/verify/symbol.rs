@@ -226,7 +226,7 @@ impl World<'_> {
                 facts.push(any(fact
                     .cases
                     .iter()
-                    .map(|&case| self.has_case(&part, case))
+                    .map(|case| self.has_case(&part, case))
                     .collect::<Built<Vec<_>>>()?));
             }
             Ok(all(facts))

@@ -5,6 +5,7 @@ mod examples;
 mod native;
 mod running;
 mod soundness;
+mod wide;
 
 use std::time::Duration;
 

@@ -288,10 +288,9 @@ impl<'a> Expander<'a> {
         for (taken, &step) in path.iter().enumerate() {
             let (before, of) = (&path[..taken], self.types[ty].parts.len() as u32);
             if self.types[ty].kind == Kind::Sum
-                && let Some(other) =
-                    known.possible(before, of).into_iter().find(|&case| case != step)
+                && let Some(other) = known.possible(before, of).iter().find(|&case| case != step)
             {
-                return Some(known.with(Fact { path: before.to_vec(), cases: vec![other], of }));
+                return Some(known.with(Fact::only(before, other, of)));
             }
             ty = self.types.part(ty, step);
         }
