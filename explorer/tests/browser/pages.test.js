@@ -123,6 +123,13 @@ test("a proof with no counterexample opens at the claim that says nothing", () =
   });
 });
 
+test("a cover's run opens at the cycle that meets it", () =>
+  onPage(["prove", file("lock.v", LOCK), "--cover", "pokes == 2"], 0, async (page) => {
+    assert.deepEqual(await page.locator(".role").allTextContents(), ["effect", "covered"]);
+    assert.match((await page.locator(".cause").allTextContents()).join("\n"), /poke = 1input · 0–1/);
+    assert.equal(await stepOf(page), 2);
+  }));
+
 test("a command's disagreement opens at the write that it gets wrong", () => {
   const program = file("two.zarf", "fun main : Int =\n  let a = putint 0 1 in\n  let b = putint 0 2 in\n  result b\n");
   const command = "printf 'zarf 1 run\\nout 0 1\\nout 0 3\\nfinished 3\\n'";
