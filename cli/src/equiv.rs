@@ -106,7 +106,7 @@ fn equivalent(proof: &Proof, [f, g]: [&str; 2]) -> Report {
 fn different(witness: &Witness, names: [&str; 2]) -> Report {
     let Witness { arguments, definitions, observer, results, .. } = witness;
     let mut report = Report::new(Verdict::Different).summary("the reference interpreter gives");
-    for (name, result) in names.into_iter().zip(results) {
+    for (name, result) in names.into_iter().zip(around_difference(results)) {
         let call = arguments.iter().fold(name.to_owned(), |call, it| {
             if it.contains(' ') { format!("{call} ({it})") } else { format!("{call} {it}") }
         });
@@ -122,6 +122,19 @@ fn different(witness: &Witness, names: [&str; 2]) -> Report {
         .field("results", results)
         .field("definitions", definitions);
     observer.iter().fold(report, |report, observer| report.field("observer", observer))
+}
+
+/// Long results are cut to the place where they first differ. The JSON has them whole.
+fn around_difference(results: &[String; 2]) -> [String; 2] {
+    const SHOWN: usize = 400;
+    let [one, other] = results;
+    let same = one.bytes().zip(other.bytes()).take_while(|(a, b)| a == b).count();
+    results.each_ref().map(|result| {
+        let start = if same < SHOWN / 2 || result.len() <= SHOWN { 0 } else { same - SHOWN / 2 };
+        let [start, end] = [start, start + SHOWN].map(|at| result.floor_char_boundary(at));
+        let dots = |is_cut| if is_cut { "..." } else { "" };
+        format!("{}{}{}", dots(start > 0), &result[start..end], dots(end < result.len()))
+    })
 }
 
 /// `named` gives a function's name, and then the other's.

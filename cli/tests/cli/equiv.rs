@@ -82,3 +82,21 @@ fn the_fuzzer_catches_a_fault_in_the_prover_and_writes_the_pair() {
     assert_eq!(folder.verdict(&format!("check '{file}'")), "accepted");
     assert_eq!(folder.verdict("fuzz --equiv --plant nothing"), "error");
 }
+
+#[test]
+fn long_results_are_shown_where_they_differ() {
+    let folder = Folder::with(
+        "a.zarf",
+        "data Tree = Leaf Int | Node Tree Tree
+         fun full (n : Int) : Tree =
+           case n of { 0 => result (Leaf 0) else => let t = full (sub n 1) in result (Node t t) }
+         fun one (x : Int) : Tree = result (Node (full 9) (Node (Leaf 111) (full 9)))
+         fun two (x : Int) : Tree = result (Node (full 9) (Node (Leaf 222) (full 9)))
+         fun main : Int = result 0",
+    );
+    let text = folder.text("equiv a.zarf one two");
+    assert!(text.len() < 1000 && text.contains("Leaf 111") && text.contains("Leaf 222"), "{text}");
+    assert_eq!(text.matches("...").count(), 4, "{text}");
+    let whole = &folder.json("equiv a.zarf one two")["results"][0];
+    assert_eq!(whole.as_str().unwrap().matches("Leaf").count(), 1025);
+}
