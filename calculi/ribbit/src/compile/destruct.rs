@@ -1,8 +1,8 @@
 //! DESTRUCT (Section 5): decision trees that read tags.
 
 use std::hash::Hash;
-use std::rc::Rc;
 
+use super::known::Known;
 use super::sparse::{FEW, Sparse};
 use super::{Compiled, Compiler, Operand, Place};
 use crate::cases::Cases;
@@ -12,22 +12,6 @@ use crate::limits::deep;
 use crate::provenance::{Class, Fact, Provenance, classes, grouped};
 use crate::target::{Action, Block, Origin, Term};
 use crate::types::TypeId;
-
-/// The variants that places can have, where the code has got to. The latest entry for a place counts.
-#[derive(Clone, Default)]
-pub(super) struct Known(Option<Rc<(Place, Vec<u32>, Known)>>);
-
-impl Known {
-    pub(super) fn with(&self, place: &Place, variants: Vec<u32>) -> Known {
-        Known(Some(Rc::new((place.clone(), variants, self.clone()))))
-    }
-
-    pub(super) fn variants(&self, place: &Place) -> Option<&[u32]> {
-        let mut entries =
-            std::iter::successors(self.0.as_deref(), |(_, _, earlier)| earlier.0.as_deref());
-        entries.find(|(other, ..)| other == place).map(|(_, variants, _)| &variants[..])
-    }
-}
 
 pub(super) enum Tree<T> {
     Leaf(T, Known),
@@ -82,10 +66,12 @@ impl<'a> Compiler<'a> {
     /// The variants that a place can have, given that its value has a part at a path.
     pub(super) fn candidates(&self, place: &Place, path: &[u32], known: &Known) -> Vec<u32> {
         let all = || self.module.layouts[place.layout].variants_of(path.first().copied());
-        let mut candidates = known.variants(place).map_or_else(all, <[u32]>::to_vec);
+        let possible = known.of(place);
+        let mut candidates = possible.among.map_or_else(all, <[u32]>::to_vec);
         candidates.retain(|&variant| {
             let fixed = |taken: usize| self.variant(place, variant).fixed_at(&path[..taken]);
-            (0..path.len()).all(|taken| fixed(taken).is_none_or(|case| case == path[taken]))
+            possible.allows(variant)
+                && (0..path.len()).all(|taken| fixed(taken).is_none_or(|case| case == path[taken]))
         });
         candidates
     }

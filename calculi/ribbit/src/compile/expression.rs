@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use super::destruct::{Known, Tree};
+use super::destruct::Tree;
+use super::known::Known;
 use super::plant::Plant;
 use super::{Compiled, Compiler, Operand};
 use crate::limits::deep;

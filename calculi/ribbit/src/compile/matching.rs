@@ -1,6 +1,7 @@
 //! Compiling a match: a decision tree with the arms at its leaves.
 
-use super::destruct::{Known, Tree};
+use super::destruct::Tree;
+use super::known::Known;
 use super::plant::Plant;
 use super::{Compiled, Compiler, Operand};
 use crate::provenance::{Provenance, grouped};

@@ -5,6 +5,7 @@ pub(crate) mod c;
 mod destruct;
 pub(crate) mod emit;
 mod expression;
+mod known;
 mod matching;
 pub(crate) mod plant;
 mod rebuild;
@@ -18,8 +19,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use zarf_evidence::{Diagnostic, Span};
 
-use self::destruct::Known;
 use self::emit::Emitter;
+use self::known::Known;
 use self::plant::Plant;
 use self::rebuild::Conversion;
 use crate::limits::CODE;

@@ -2,7 +2,7 @@
 
 use zarf_evidence::Span;
 
-use super::destruct::Known;
+use super::known::Known;
 use super::plant::Plant;
 use super::{Compiled, Compiler, Operand, Place};
 use crate::layout::{Content, Link, Variant, words_for};

@@ -1,7 +1,8 @@
 //! SEEK (Algorithm 5): finds where a part of a value is stored.
 
-use super::destruct::{Known, Tree};
+use super::destruct::Tree;
 use super::emit::{Emitter, word_widths};
+use super::known::Known;
 use super::plant::Plant;
 use super::{Compiled, Compiler, Operand, Place};
 use crate::layout::{Content, Link, Variant};

@@ -5,14 +5,15 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::destruct::{Known, Tree};
+use super::destruct::Tree;
+use super::known::Known;
 use super::{Compiled, Compiler, Operand, Place};
 use crate::layout::discriminate::{Groups, Probe};
 use crate::limits::deep;
 use crate::provenance::grouped;
 use crate::types::TypeId;
 
-/// Up to so many others are listed, since the default arm learns nothing of their tags.
+/// Up to so many others are listed one by one, which takes the fewest probes.
 pub(super) const FEW: usize = 32;
 
 /// A probe of an enum's layout, made once for all the tests that use it.
@@ -47,7 +48,8 @@ impl Compiler<'_> {
         known: &Known,
     ) -> Compiled<Tree<Option<usize>>> {
         self.locate(place, path, known, None)?.then(&mut |(place, path), known| {
-            if !path.is_empty() || known.variants(&place).is_some() {
+            let is_narrow = |among: &[u32]| among.len() <= classes.named.len() + FEW;
+            if !path.is_empty() || known.of(&place).among.is_some_and(is_narrow) {
                 let operand = Operand::At(place, path);
                 return self.constructor(&operand, &known, &|case| classes.class(case));
             }
@@ -100,12 +102,13 @@ impl Compiler<'_> {
         };
         let touched = grouped(named.iter().flat_map(groups_of));
         let has_default = touched.len() < fork.groups.len();
-        let (mut arms, mut narrow) = (Vec::new(), Vec::new());
+        let (possible, mut arms, mut narrow) = (known.of(place), Vec::new(), Vec::new());
         for (group, mut named) in touched {
             // Until `dedup`, `named` has a constructor once for each of its variants in the group.
             let (found, group) = &fork.groups[group];
             if group.len() <= named.len() + FEW {
-                narrow.push((*found, group.clone()));
+                let left = Vec::from_iter(group.iter().copied().filter(|&it| possible.allows(it)));
+                narrow.extend((!left.is_empty()).then_some((*found, left)));
                 continue;
             }
             named.dedup();
@@ -118,7 +121,11 @@ impl Compiler<'_> {
         let class = |variant| classes.class(layout.case_of(variant));
         arms.extend(self.arms(place, narrow, known, &class)?);
         if has_default {
-            arms.push((vec![], Tree::Leaf(classes.rest, known.clone())));
+            let mut variants =
+                Vec::from_iter(classes.named.keys().flat_map(|&it| layout.variants_of(Some(it))));
+            self.spend(variants.len() / 16)?;
+            variants.sort_unstable();
+            arms.push((vec![], Tree::Leaf(classes.rest, known.without(place, variants))));
         }
         Ok(Tree::switch(on, arms))
     }

@@ -77,13 +77,30 @@ fn z3_proves_sparse_matches_over_one_tag_and_over_two() {
 }
 
 #[test]
+fn a_default_arm_knows_which_constructors_it_is_not() {
+    let others = each(40, |n| format!("K{n}, "));
+    let program = accepted(&format!(
+        "enum T {{ Node(T), {others} }} enum U {{ Node(U), {others} }}
+         fn leaf(a: T) -> U {{ match a {{ Node(_) => K0, _ => match a {{ K1 => K2, _ => a }} }} }}"
+    ));
+    let (stage, outcome) = stages(&program, None, 1).pop().unwrap();
+    assert_eq!((&stage[..], outcome.verdict), ("fn leaf", Verdict::Proved), "{}", outcome.summary);
+}
+
+#[test]
 fn ten_thousand_constructors_are_compared_within_the_limit_on_code() {
     let program = accepted(&format!(
-        "enum Op {{ {} }} fn same(a: Op, b: Op) -> Bool {{ a == b }}",
-        each(10_000, |n| format!("K{n}(i8), "))
+        "enum Op {{ {} }} fn same(a: Op, b: Op) -> Bool {{ a == b }}
+         fn narrowed(a: Op, b: Op) -> i8 {{ match b {{ {} K9998 => match (a, b) {{ {} _ => 0 }}, _ => 1 }} }}",
+        each(10_000, |n| format!("K{n}(i8), ")),
+        each(9_998, |n| format!("K{n} | ")),
+        each(10_000, |n| format!("(K{n}(x), K{n}(y)) => x + y, ")),
     ));
     assert_eq!(value(&program, "same", &["K9999(3)", "K9999(3)"]), "True");
     assert_eq!(value(&program, "same", &["K9999(3)", "K9998(3)"]), "False");
+    for (b, result) in [("K7(4)", "7"), ("K8(4)", "0"), ("K9999(4)", "1")] {
+        assert_eq!(value(&program, "narrowed", &["K7(3)", b]), result);
+    }
 }
 
 #[test]
