@@ -28,9 +28,12 @@ const CALLS: u64 = 32;
 pub struct Program {
     file: File,
     checked: OnceLock<Result<Arc<Module>, Vec<Failure>>>,
-    /// The latest code, and the fault that is planted in it.
-    compiled: Mutex<Option<(Option<Plant>, Arc<Code>)>>,
+    /// The latest compilation, and the fault that is planted in it.
+    compiled: Mutex<Option<(Option<Plant>, Compilation)>>,
 }
+
+/// A failure is kept too: it takes seconds to reach the limit on code, and `diff` asks at each call.
+type Compilation = Result<Arc<Code>, Diagnostic>;
 
 /// A file's declarations, after the predefined one.
 pub(crate) fn parse(sources: &Sources, file: FileId) -> Result<File, Diagnostic> {
@@ -69,12 +72,10 @@ impl Program {
         };
         let plant = request.plant.as_deref().map(known).transpose()?;
         let mut latest = self.compiled.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        if let Some((_, code)) = latest.as_ref().filter(|(planted, _)| *planted == plant) {
-            return Ok(Arc::clone(code));
-        }
-        let code = compile(self.module()?, plant)
-            .map_err(|error| Outcome::because(Verdict::OutOfMemory, error))?;
-        Ok(Arc::clone(&latest.insert((plant, Arc::new(code))).1))
+        latest.take_if(|(planted, _)| *planted != plant);
+        let module = self.module()?;
+        let (_, code) = latest.get_or_insert_with(|| (plant, compile(module, plant).map(Arc::new)));
+        code.clone().map_err(|error| Outcome::because(Verdict::OutOfMemory, error))
     }
 
     fn try_run(
