@@ -22,28 +22,41 @@ static uint32_t instruction(void) {
   return random_bits() % 3 ? word : (word & ~0xf8000u) | ((word & 0xf80) << 8);
 }
 
-__attribute__((noipa)) static double nanoseconds(Function *function) {
+/* Each function has a loop of its own. Where two share an indirect call, the branch predictor favours one. */
+#define LOOP(function) \
+  __attribute__((noipa)) static void loop_##function(void) { \
+    for (int i = 0; i < WORDS; i++) function(words[i]); \
+  }
+LOOP(rbt_get_dest)
+LOOP(rbt_is_compressible)
+LOOP(direct_get_dest)
+LOOP(direct_is_compressible)
+
+typedef void Loop(void);
+
+static double nanoseconds(Loop *loop) {
   struct timespec start, end;
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &start);
-  for (int i = 0; i < WORDS; i++) function(words[i]);
+  loop();
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &end);
   return ((end.tv_sec - start.tv_sec) * 1e9 + (end.tv_nsec - start.tv_nsec)) / WORDS;
 }
 
-static int compare(const char *name, Function *compiled, Function *direct) {
+static int compare(const char *name, Function *compiled, Function *direct, Loop *loops[2]) {
   double best[2] = {1e9, 1e9};
   for (int i = 0; i < WORDS; i++)
     if (compiled(words[i]) != direct(words[i])) return fprintf(stderr, "%s differs on %#x\n", name, words[i]);
   for (int round = 0; round < 2 * ROUNDS; round++) {
-    double time = nanoseconds(round % 2 ? direct : compiled);
+    double time = nanoseconds(loops[round % 2]);
     if (time < best[round % 2]) best[round % 2] = time;
   }
   printf("%s %f %f\n", name, best[0], best[1]);
   return 0;
 }
 
+#define COMPARE(name) compare(#name, rbt_##name, direct_##name, (Loop *[]){loop_rbt_##name, loop_direct_##name})
+
 int main(void) {
   for (int i = 0; i < WORDS; i++) words[i] = instruction();
-  return compare("get_dest", rbt_get_dest, direct_get_dest) ||
-         compare("is_compressible", rbt_is_compressible, direct_is_compressible);
+  return COMPARE(get_dest) || COMPARE(is_compressible);
 }
