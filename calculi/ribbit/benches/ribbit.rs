@@ -52,7 +52,7 @@ fn against_direct_c() -> bool {
 }
 
 /// An instruction set with scattered immediates, a function that reads each constructor, one that builds each,
-/// and a conversion to another layout.
+/// a conversion to another layout, `==`, a match on two values, and one whose arms follow paths.
 fn instruction_set(count: usize) -> String {
     let each = |line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
     let constructors = each(&|n| format!("K{n}(i5, i12), "));
@@ -65,30 +65,21 @@ fn instruction_set(count: usize) -> String {
     });
     let reads = each(&|n| format!("K{n}(_, imm) => imm + {},\n", n % 2000));
     let builds = each(&|n| format!("K{n}(r, imm) => K{}(r, imm),\n", (n + 1) % count));
+    let sums = each(&|n| format!("(K{n}(_, x), K{n}(_, y)) => x + y,\n"));
+    let paths = each(&|n| format!("K{n} => o.K{n}.1,\n"));
     format!(
         "enum Op {{ {constructors} }} represented as split .[0, 16] {{ {branches} }} enum Plain {{ {constructors} }}
          fn read(o: Op) -> i12 {{ match o {{ {reads} }} }}
          fn build(o: Op) -> Op {{ match o {{ {builds} }} }}
-         fn convert(o: Op) -> Plain {{ o }}"
-    )
-}
-
-/// The same, with `==`, a match on two values, and one whose arms follow paths.
-fn with_pairs(count: usize) -> String {
-    let each = |line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
-    format!(
-        "{}
+         fn convert(o: Op) -> Plain {{ o }}
          fn same(a: Op, b: Op) -> Bool {{ a == b }}
-         fn sum(a: Op, b: Op) -> i12 {{ match (a, b) {{ {} _ => 0 }} }}
-         fn paths(o: Op) -> i12 {{ match o {{ {} }} }}",
-        instruction_set(count),
-        each(&|n| format!("(K{n}(_, x), K{n}(_, y)) => x + y,\n")),
-        each(&|n| format!("K{n} => o.K{n}.1,\n")),
+         fn sum(a: Op, b: Op) -> i12 {{ match (a, b) {{ {sums} _ => 0 }} }}
+         fn paths(o: Op) -> i12 {{ match o {{ {paths} }} }}"
     )
 }
 
 fn growth(count: usize) -> bool {
-    let (texts, mut best) = ([count, 10 * count].map(with_pairs), [f64::MAX; 2]);
+    let (texts, mut best) = ([count, 10 * count].map(instruction_set), [f64::MAX; 2]);
     for side in [0, 1].repeat(5) {
         let start = ThreadTime::now();
         std::hint::black_box(compile(&texts[side]));

@@ -144,14 +144,11 @@ impl<'a> Compiler<'a> {
             Operand::At(place, path) => {
                 self.locate(place, path, known, None)?.then(&mut |(place, path), known| {
                     let variants = &self.module.layouts[place.layout].variants;
-                    let case = |variant: u32| {
-                        variants[variant as usize].fixed_at(&path).expect("it is in no nested part")
-                    };
                     self.classify(
                         &place,
                         &self.candidates(&place, &path, &known),
                         &known,
-                        &|variant| class(case(variant)),
+                        &|variant| class(variants[variant as usize].case_at(&path)),
                     )
                 })
             }

@@ -57,7 +57,12 @@ impl Compiler<'_> {
             named.sort_unstable();
             let layout = &self.module.layouts[place.layout];
             let fork = self.fork(place.layout, &[], || layout.variants_of(None))?;
-            self.follow(&place, (&fork, &[]), &named, classes, &known)
+            let mut variants =
+                Vec::from_iter(named.iter().flat_map(|&it| layout.variants_of(Some(it))));
+            self.spend(variants.len() / 16)?;
+            variants.sort_unstable();
+            let in_default = known.without(&place, variants);
+            self.follow(&place, (&fork, &[]), &named, classes, &known, &in_default)
         })
     }
 
@@ -77,16 +82,14 @@ impl Compiler<'_> {
         let mut by_case = FxHashMap::<u32, Vec<usize>>::default();
         for (index, (_, group)) in groups.iter().enumerate() {
             for &variant in group {
-                by_case
-                    .entry(self.module.layouts[layout].case_of(variant))
-                    .or_default()
-                    .push(index);
+                let case = self.module.layouts[layout].variants[variant as usize].case_at(&[]);
+                by_case.entry(case).or_default().push(index);
             }
         }
         Ok(self.forks.entry(key).or_insert(Rc::new(Fork { probe, groups, by_case })).clone())
     }
 
-    /// `named` has those of the named constructors that can reach the fork.
+    /// `named` has those of the named constructors that can reach the fork. `in_default` is what a default arm knows.
     fn follow(
         &mut self,
         place: &Place,
@@ -94,6 +97,7 @@ impl Compiler<'_> {
         named: &[u32],
         classes: &Sparse,
         known: &Known,
+        in_default: &Known,
     ) -> Compiled<Tree<Option<usize>>> {
         self.spend(1 + named.len() / 16)?;
         let on = self.fetch(place, &fork.probe.route, fork.probe.offset, fork.probe.width);
@@ -104,8 +108,8 @@ impl Compiler<'_> {
         let has_default = touched.len() < fork.groups.len();
         let (possible, mut arms, mut narrow) = (known.of(place), Vec::new(), Vec::new());
         for (group, mut named) in touched {
-            // Until `dedup`, `named` has a constructor once for each of its variants in the group.
             let (found, group) = &fork.groups[group];
+            // Until `dedup`, `named` has a constructor once for each of its variants in the group.
             if group.len() <= named.len() + FEW {
                 let left = Vec::from_iter(group.iter().copied().filter(|&it| possible.allows(it)));
                 narrow.extend((!left.is_empty()).then_some((*found, left)));
@@ -114,18 +118,15 @@ impl Compiler<'_> {
             named.dedup();
             let trail = [trail, &[*found]].concat();
             let next = self.fork(place.layout, &trail, || group.clone())?;
-            let tree = deep(|| self.follow(place, (&next, &trail), &named, classes, known))?;
+            let tree =
+                deep(|| self.follow(place, (&next, &trail), &named, classes, known, in_default))?;
             arms.push((vec![*found], tree));
         }
         let layout = &self.module.layouts[place.layout];
-        let class = |variant| classes.class(layout.case_of(variant));
+        let class = |variant| classes.class(layout.variants[variant as usize].case_at(&[]));
         arms.extend(self.arms(place, narrow, known, &class)?);
         if has_default {
-            let mut variants =
-                Vec::from_iter(classes.named.keys().flat_map(|&it| layout.variants_of(Some(it))));
-            self.spend(variants.len() / 16)?;
-            variants.sort_unstable();
-            arms.push((vec![], Tree::Leaf(classes.rest, known.without(place, variants))));
+            arms.push((vec![], Tree::Leaf(classes.rest, in_default.clone())));
         }
         Ok(Tree::switch(on, arms))
     }

@@ -114,6 +114,11 @@ impl Variant {
         Some(self.fixed[index].1)
     }
 
+    /// The constructor of an enum at a path that is in no nested part.
+    pub(crate) fn case_at(&self, path: &[u32]) -> u32 {
+        self.fixed_at(path).expect("it is in no nested part")
+    }
+
     pub(crate) fn constant(&self, route: &[Link], word: u32) -> Option<&Constant> {
         let found = self
             .constants
@@ -144,11 +149,6 @@ impl Layout {
             }
         }
         Layout { width, variants, by_case }
-    }
-
-    /// The constructor of a variant of an enum.
-    pub(crate) fn case_of(&self, variant: u32) -> u32 {
-        self.variants[variant as usize].fixed_at(&[]).expect("the whole is in no nested part")
     }
 
     /// The variants that a value can have, if it is of an enum and has this constructor. Otherwise all.

@@ -114,10 +114,12 @@ impl Checker {
         let (mut ty, mut place) = (variable.ty, variable.place.clone());
         for (taken, &step) in path.iter().enumerate() {
             let entry = &self.types[ty];
-            let cases = if entry.kind == Kind::Sum { entry.parts.len() as u32 } else { 0 };
-            let mut others = self.suspects(&place, cases).into_iter().filter(|&case| case != step);
-            if let Some(other) =
-                others.find(|&case| self.body.arms.iter().all(|arm| arm.allows(&place, case)))
+            let is_other = |&case: &u32| {
+                case != step && self.body.arms.iter().all(|arm| arm.allows(&place, case))
+            };
+            if entry.kind == Kind::Sum
+                && let Some(other) =
+                    self.suspects(&place, entry.parts.len() as u32).into_iter().find(is_other)
             {
                 let subject = format!(
                     "{}{}",

@@ -5,8 +5,8 @@ use zarf_evidence::{Calculus, Request, Verdict};
 
 use crate::{accepted, parse, stages, value};
 
-fn each(count: usize, mut line: impl FnMut(usize) -> String) -> String {
-    (0..count).map(&mut line).collect()
+fn each(count: usize, line: impl FnMut(usize) -> String) -> String {
+    (0..count).map(line).collect()
 }
 
 /// `Op` has three opcodes: one for `K0`, one that a second tag divides among 40 constructors, and one that it
